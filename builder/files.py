@@ -1,0 +1,111 @@
+"""Reading text as people really save it, and writing files so that nothing is ever half there."""
+
+import codecs
+import contextlib
+import locale
+import os
+import secrets
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from builder.errors import UserError
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1252", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1250"]
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str  # lines end in "\n"
+    newline: str
+    guessed_encoding: str | None
+
+
+def decode(raw: bytes) -> Decoded:
+    guessed = None
+    encoding = _marked_encoding(raw)
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise UserError(f"byte {error.start} is not valid {encoding}; the file is damaged.") from None
+        guessed = _guess_code_page(raw)
+        text = raw.decode(guessed)
+    if "\0" in text:
+        raise UserError("this is not a text file.")
+    newline = "\r\n" if "\r\n" in text else "\n"
+    # Old DOS editors end a file with Ctrl+Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(text, newline, guessed)
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    if raw[:2].count(0) == 1 and raw[2:4].count(0) == 1:
+        return "utf-16-le" if raw[0] else "utf-16-be"
+    return None
+
+
+def _guess_code_page(raw: bytes) -> str:
+    local = codecs.lookup(locale.getencoding()).name
+    if local in (*_CODE_PAGES, "gbk", "big5") and _decodes(raw, local):
+        return local
+    # A lone high byte between ASCII ones is an accent; the other scripts come in runs.
+    runs = [len(run) for run in bytes(b if b > 127 else 32 for b in raw).split()]
+    if sum(runs) < 1.5 * len(runs) and _decodes(raw, "cp1252"):
+        return "cp1252"
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(raw, cp_isolation=_CODE_PAGES).best()
+    if best is None:
+        raise UserError("this is not text in a known encoding. Save it as UTF-8.")
+    return best.encoding
+
+
+def _decodes(raw: bytes, encoding: str) -> bool:
+    try:
+        raw.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limit + 1)
+    except OSError as error:
+        raise UserError(f"{path}: cannot be read: {error.strerror}.") from None
+    if len(raw) > limit:
+        raise UserError(f"{path}: is larger than the limit of {limit // 2**20} MiB.")
+    return raw
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """After a crash or a full disk, the file holds either its old or its new content."""
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise UserError(f"{path}: cannot be written: the file is read-only.")
+        with scratch.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
+        raise UserError(f"{path}: cannot be written: {error.strerror}.") from None
