@@ -1,0 +1,1 @@
+"""The DVP-MC manual as data."""

@@ -1,0 +1,83 @@
+"""The Modbus functions and limits of appendix B, and the layout of our own additions.
+
+docs/modbus.md describes the additions; client and server both take them from here.
+"""
+
+import struct
+from enum import IntEnum
+
+TCP_PORT = 502
+MAX_MASTERS = 4
+MAX_WORDS = 64
+MAX_BITS = 256
+MAX_PDU = 253
+
+
+class Function(IntEnum):
+    READ_COILS = 0x01  # the PLC module only
+    READ_BITS = 0x02
+    READ_WORDS = 0x03
+    WRITE_BIT = 0x05
+    WRITE_WORD = 0x06
+    WRITE_BITS = 0x0F
+    WRITE_WORDS = 0x10
+    READ_FILE = 0x14
+    WRITE_FILE = 0x15
+    IDENTIFY = 0x2B
+    SIMULATOR = 0x41
+
+
+class Refusal(IntEnum):
+    FUNCTION = 1
+    ADDRESS = 2
+    VALUE = 3
+    FAILURE = 4
+
+
+ADDRESS_AND_COUNT = struct.Struct(">HH")
+
+DEVICE_IDENTIFICATION = 0x0E
+VENDOR_NAME = b"MC Builder"
+PRODUCT_CODE = b"Simulator"
+
+# File records, functions 14h and 15h.
+RECORD_HEADER = struct.Struct(">BHHH")  # reference type, file, first record, record count
+REFERENCE_TYPE = 6
+RECORDS_PER_FILE = 10000
+RECORDS_PER_REQUEST = 100  # divides a file, so that no request crosses into the next
+IMAGE_HEADER = struct.Struct(">II")  # bytes and CRC-32 of the compressed project
+MAX_IMAGE_BYTES = 2**20
+REPORT_RECORDS = 1000
+COMMIT, ABANDON = b"\0\1", b"\0\0"
+
+
+class File(IntEnum):
+    BEGIN = 1
+    COMMIT = 2
+    REPORT = 3
+    STORED = 4
+    FIRST_DATA = 0x100
+
+
+def record_of(byte_offset: int) -> tuple[int, int]:
+    """The file and record that hold a byte of the image."""
+    file, record = divmod(byte_offset // 2, RECORDS_PER_FILE)
+    return File.FIRST_DATA + file, record
+
+
+# Function 41h: a request is service, length, payload; a reply is outcome, length, payload.
+SERVICE_HEADER = struct.Struct(">BB")
+MAX_SERVICE_PAYLOAD = MAX_PDU - 1 - SERVICE_HEADER.size
+SIGNAL_VALUE = struct.Struct(">d")
+
+
+class Service(IntEnum):
+    READ_SIGNALS = 1
+    WRITE_SIGNAL = 2
+    PACE = 3
+    STEP = 4
+
+
+class Outcome(IntEnum):
+    DONE = 0
+    REFUSED = 1
