@@ -1,0 +1,100 @@
+"""Facts about the ASDA-A2 servo drive."""
+
+from enum import IntEnum
+
+from builder.fieldbus.cia301 import Entry
+
+NAME = "ASDA-A2"
+VENDOR_ID = 0x0000_01DD
+PRODUCT_CODE = 0x0000_6000
+DEVICE_TYPE = 0x0402_0192
+REVISION = 0x0200_0001
+ENCODER_PULSES = 1_280_000
+
+# For each parameter group: how many it has, and which of them are 32 bits wide rather than 16.
+_GROUPS = (
+    (62, {*range(4, 8), *range(9, 14), *range(25, 33), *range(35, 43), 44, 47, 48, 51, 52, 54, 55}),
+    (84, {9, 10, 11, 20, 23, 40, 44, 45, 46, 54, 72, 73, 81}),
+    (80, {29, 35, 52, 60, 61, 62, 73, 75}),
+    (13, set[int]()),
+    (25, set(range(5))),
+    (
+        100,
+        {0, 3, 8, 9, 12, 13, 16, 17, 18, 19, 37, 57, 59, 76, 77, 78, 79, 84, *range(86, 90), *range(92, 97)},
+    ),
+    (100, set(range(100))),
+    (28, set(range(28))),
+)
+
+
+def parameter(group: int, number: int) -> Entry:
+    """P6-10 is object 260Ah."""
+    return Entry(0x2000 + 0x100 * group + number, 0, "i" if number in _GROUPS[group][1] else "h")
+
+
+PARAMETERS = {
+    parameter(group, number).number: parameter(group, number)
+    for group, (count, _) in enumerate(_GROUPS)
+    for number in range(count)
+}
+ALARM_CODE = parameter(0, 1)
+
+# Speed and torque limits chosen by software inputs (manual appendix F, questions 3 and 4).
+LIMITS_ON = parameter(1, 2)
+SPEED_LIMIT_BIT, TORQUE_LIMIT_BIT = 0x01, 0x10
+SPEED_LIMITS = tuple(parameter(1, number) for number in (9, 10, 11))
+TORQUE_LIMITS = tuple(parameter(1, number) for number in (12, 13, 14))
+SOFTWARE_INPUT_MASK, SOFTWARE_INPUTS = parameter(3, 6), parameter(4, 7)
+
+# The manual does not say how a position is captured at DI7; this use of the parameters is our own.
+CAPTURED_PULSES, CAPTURE_COUNT, CAPTURE_SOURCE = (parameter(5, number) for number in (37, 38, 39))
+
+
+class CaptureSource(IntEnum):
+    MOTOR = 1
+    CN1 = 2
+    CN5 = 3
+
+
+def parameter_name(index: int) -> str | None:
+    return f"P{index >> 8 & 0xF}-{index & 0xFF:02}" if index in PARAMETERS else None
+
+
+class Alarm(IntEnum):
+    """The value is the display's number read as hexadecimal: 0x009 is AL009."""
+
+    emergency: int
+
+    def __new__(cls, number: int, emergency: int = 0) -> "Alarm":
+        member = int.__new__(cls, number)
+        member._value_ = number
+        member.emergency = emergency
+        return member
+
+    OVERCURRENT = 0x001, 0x2310
+    OVERVOLTAGE = 0x002, 0x3110
+    UNDERVOLTAGE = 0x003, 0x3120
+    OVERLOAD = 0x006, 0x3230
+    OVERSPEED = 0x007, 0x8400
+    FOLLOWING_ERROR = 0x009, 0x8611
+    EMERGENCY_STOP = 0x013, 0x5441
+    REVERSE_LIMIT = 0x014, 0x5443
+    FORWARD_LIMIT = 0x015, 0x5442
+    HEARTBEAT_LOST = 0x180, 0x8130
+    BUS_ERROR = 0x185, 0x8120
+    SYNC_FAILED = 0x301, 0x6200
+    SYNC_TOO_EARLY = 0x302, 0x6200
+    SYNC_TIMEOUT = 0x303, 0x6200
+
+
+_KNOWN_ALARMS = {alarm.value: alarm for alarm in Alarm}
+_DEVICE_SPECIFIC_EMERGENCY = 0xFF00
+
+
+def emergency_code(alarm: int) -> int:
+    return _KNOWN_ALARMS[alarm].emergency if alarm in _KNOWN_ALARMS else _DEVICE_SPECIFIC_EMERGENCY
+
+
+def describe_alarm(alarm: int) -> str:
+    meaning = _KNOWN_ALARMS[alarm].name.lower().replace("_", " ") if alarm in _KNOWN_ALARMS else ""
+    return f"AL{alarm:03X} {meaning}".strip()
