@@ -1,0 +1,1 @@
+"""The project: its model, its file and its checks."""

@@ -1,0 +1,14 @@
+"""Finds what would otherwise be found on the machine."""
+
+from builder.project.binding import Binding
+from builder.project.checks import axes, programs, tables
+from builder.project.problems import Problem
+
+
+def check(binding: Binding) -> list[Problem]:
+    return [
+        *axes.check_network(binding.project),
+        *binding.problems,
+        *programs.check_programs(binding),
+        *tables.check_tables(binding),
+    ]

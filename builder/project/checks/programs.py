@@ -1,0 +1,79 @@
+"""Checks of what the blocks will do with their constant inputs."""
+
+from collections.abc import Iterator
+
+from builder.controller.datatypes import format_number
+from builder.controller.devices import MAX_AXIS_NUMBER
+from builder.controller.error_ids import ErrorId
+from builder.fieldbus import homing
+from builder.project.binding import Binding, BoundBlock
+from builder.project.model import Axis
+from builder.project.problems import Problem, warning
+
+MAX_BLOCKS = 12 * 1024
+
+
+def check_programs(binding: Binding) -> Iterator[Problem]:
+    project = binding.project
+    if len(binding.blocks) > MAX_BLOCKS:
+        yield Problem(("program",), f"{len(binding.blocks)} blocks; the controller holds {MAX_BLOCKS}.")
+    powered = binding.axes_named_by("MC_Power")
+    existing = {axis.node for axis in project.axis} | binding.virtual_axes
+    cams = {cam.id for cam in project.cam}
+    for block in binding.blocks:
+        yield from _check_constants(block, existing, cams)
+        moved = block.instruction.moves
+        if moved and (axis := project.axis_at(int(block.constant(moved) or 0))):
+            yield from _check_move(block, axis)
+            if axis.node not in powered:
+                yield warning(block.path_of(moved), f"axis {axis.node} is moved, but no MC_Power enables it.")
+
+
+def _will_fail(block: BoundBlock, pin: str, cause: str, error: ErrorId = ErrorId.BAD_INPUT) -> Problem:
+    outcome = (
+        f"would report ErrorID {error.value}" if block.instruction.reports_errors else "would do nothing"
+    )
+    return Problem(block.path_of(pin), f"{cause}, so the block {outcome}.", runnable=True)
+
+
+def _check_constants(block: BoundBlock, axes: set[int], cams: set[int]) -> Iterator[Problem]:
+    for pin in block.instruction.pins:
+        if not (pin.rule or pin.is_axis) or (value := block.constant(pin.name)) is None:
+            continue
+        found = (
+            f"is {pin.type.format(value)}" if pin.name in block.operands else "is left out, which means 0,"
+        )
+        if pin.rule and not pin.rule.holds(value):
+            yield _will_fail(block, pin.name, f"{found} but must be {pin.rule.text}")
+        elif pin.is_axis and not 1 <= value <= MAX_AXIS_NUMBER:
+            cause = f"{found} but must be from 1 to {MAX_AXIS_NUMBER}"
+            yield _will_fail(block, pin.name, cause, ErrorId.AXIS_NUMBER)
+        elif pin.is_axis and value not in axes:
+            yield _will_fail(block, pin.name, f"the project has no axis {value}", ErrorId.NOT_CONFIGURED)
+        elif pin.name == "CamTableID" and value not in cams:
+            yield _will_fail(block, pin.name, f"the project has no cam {value}")
+
+
+def _check_move(block: BoundBlock, axis: Axis) -> Iterator[Problem]:
+    velocity = block.constant("Velocity")
+    if velocity and axis.gear_input > 0 and axis.units_per_motor_turn > 0:
+        rpm = axis.rpm_at(velocity)
+        if rpm > axis.motor_max_rpm * (1 + 1e-6):
+            message = (
+                f"needs {rpm:.7g} rpm of axis {axis.node}; its motor's limit is {axis.motor_max_rpm:g} rpm."
+            )
+            yield warning(block.path_of("Velocity"), message)
+    if block.instruction.name == "MC_PassiveHome" and axis.homing_mode in homing.MODES:
+        switch = homing.method(axis.homing_mode).switch
+        key = "home_switch" if switch is homing.Switch.HOME else "limit_switches"
+        if switch and getattr(axis, key) is None:
+            message = f"axis {axis.node} has no {key}, so in the simulator homing mode {axis.homing_mode} never ends."
+            yield warning(block.path_of("Axis"), message)
+    if block.instruction.name == "MC_MoveAbsolute" and (position := block.constant("Position")) is not None:
+        if axis.type == "rotary" and not 0 <= position < axis.modulo:
+            cause = f"{position:.7g} is not from 0 to below the modulo, {format_number(axis.modulo)}"
+            yield _will_fail(block, "Position", cause)
+        elif axis.type == "linear" and not axis.within_limits(position):
+            yield _will_fail(
+                block, "Position", f"{position:.7g} is outside the software limits of axis {axis.node}"
+            )

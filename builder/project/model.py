@@ -1,0 +1,208 @@
+"""The project as immutable values, shaped like its file.
+
+Only names and types are enforced here. Ranges are the checker's business, so that a project
+with a wrong number still opens and can be corrected in the window.
+"""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+
+from builder.controller.datatypes import to_single
+from builder.fieldbus import cyclic
+from builder.fieldbus.cia301 import Entry
+
+FORMAT = 1
+
+
+def _no_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    return value
+
+
+def _plain_value(value: object) -> bool | int | float | str:
+    if not isinstance(value, bool | int | float | str):
+        raise ValueError("must be a number, true, false, or a name in quotes")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError("must be a finite number")
+    return value
+
+
+def _lower_case(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Whole = Annotated[int, BeforeValidator(_no_truth_value), Field(gt=-(2**63), lt=2**63)]
+Number = Annotated[float, BeforeValidator(_no_truth_value)]
+Value = Annotated[bool | int | float | str, PlainValidator(_plain_value)]
+AnyCase = BeforeValidator(_lower_case)
+CyclicItem = Annotated[Literal["position", "velocity", "torque", "current", "user"], AnyCase]
+Law = Literal[
+    "line",
+    "poly3",
+    "poly5",
+    "poly7",
+    "sine",
+    "cycloid",
+    "modified-sine",
+    "modified-trapezoid",
+    "parabola",
+    "spline",
+]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fold_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        folded = {key.lower(): value for key, value in data.items()}
+        if len(folded) < len(data):
+            keys = [key.lower() for key in data]
+            raise ValueError(f"has '{max(keys, key=keys.count)}' twice, in different letter case")
+        return folded
+
+    def changed(self, **values: object) -> Self:
+        return self.model_copy(update=values)
+
+
+class Controller(Table):
+    sync_cycle_ms: Whole = 4
+
+
+class Axis(Table):
+    node: Whole
+    name: str = ""
+    type: Annotated[Literal["linear", "rotary"], AnyCase] = "linear"
+    modulo: Number = 360
+    ramp: Annotated[Literal["trapezoid", "sinus"], AnyCase] = "trapezoid"
+    limits: tuple[Number, Number] | None = None
+    unit_numerator: Whole = 128
+    unit_denominator: Whole = 1
+    increments: Whole = 10000
+    gear_input: Whole = 1
+    gear_output: Whole = 1
+    units_per_turn: Number = 10000
+    homing_mode: Whole = 1
+    homing_speeds: tuple[Whole, Whole] = (20, 10)
+    max_velocity: Number = 10000
+    max_acceleration: Number = 10000
+    max_deceleration: Number = 10000
+    cyclic: tuple[CyclicItem, ...] = ("position", "velocity")
+    user_index: Whole = 0
+    user_subindex: Whole = 0
+    user_bytes: Whole = 1
+    motor_max_rpm: Number = 5000
+    motor_rated_torque: Number = 2.39
+    motor_peak_percent: Number = 300
+    inertia: Number = 5
+    limit_switches: tuple[Number, Number] | None = None
+    home_switch: tuple[Number, Number] | None = None
+    z_pulse: Number = 0
+
+    @property
+    def title(self) -> str:
+        return f"{self.node} {self.name}".strip()
+
+    @property
+    def units_per_motor_turn(self) -> float:
+        return self.units_per_turn * self.gear_output / self.gear_input
+
+    @property
+    def pulses_per_unit(self) -> float:
+        return self.increments / self.units_per_motor_turn
+
+    def rpm_at(self, velocity: float) -> float:
+        return 60 * velocity / self.units_per_motor_turn
+
+    def within_limits(self, position: float) -> bool:
+        """A limit typed on a REAL pin is rounded to single precision, and must still count as inside."""
+        if self.limits is None:
+            return True
+        low, high = self.limits
+        return min(low, to_single(low)) <= position <= max(high, to_single(high))
+
+    @property
+    def cyclic_entries(self) -> dict[str, Entry]:
+        user = Entry(self.user_index, self.user_subindex, {1: "b", 2: "h"}.get(self.user_bytes, "i"))
+        return {item: cyclic.SELECTABLE.get(item, user) for item in self.cyclic}
+
+    @property
+    def cyclic_bytes(self) -> int:
+        return sum(entry.size for entry in self.cyclic_entries.values())
+
+    @property
+    def extra_feedback(self) -> dict[str, Entry]:
+        """What needs a PDO of its own: the position travels with the statusword anyway."""
+        return {item: entry for item, entry in self.cyclic_entries.items() if item != "position"}
+
+
+class Symbol(Table):
+    name: str
+    device: str
+    type: str | None = None
+    initial: Value | None = None
+    comment: str = ""
+
+
+class CamPoint(Table):
+    master: Number
+    slave: Number
+    velocity: Number | None = None
+    acceleration: Number | None = None
+    law: Annotated[Law, AnyCase] = "poly5"
+
+
+class Cam(Table):
+    id: Whole
+    name: str = ""
+    points: tuple[CamPoint, ...] = ()
+
+
+class NcProgram(Table):
+    id: Whole
+    name: str = ""
+    text: str = ""
+
+
+class Block(Table):
+    id: str
+    type: str
+    at: tuple[Number, Number] | None = None
+    pins: dict[str, Value] = {}
+
+
+class Program(Table):
+    name: str = ""
+    kind: Annotated[Literal["motion", "logic"], AnyCase] = "motion"
+    block: tuple[Block, ...] = ()
+
+
+class WatchTable(Table):
+    name: str = "Watch"
+    signals: tuple[str, ...] = ()
+
+
+class Project(Table):
+    format: Whole = FORMAT
+    name: str = ""
+    description: str = ""
+    controller: Controller = Controller()
+    axis: tuple[Axis, ...] = ()
+    symbol: tuple[Symbol, ...] = ()
+    cam: tuple[Cam, ...] = ()
+    nc: tuple[NcProgram, ...] = ()
+    program: tuple[Program, ...] = ()
+    watch: tuple[WatchTable, ...] = ()
+
+    def axis_at(self, node: int) -> Axis | None:
+        return next((axis for axis in self.axis if axis.node == node), None)
+
+    @property
+    def cyclic_bus_ms(self) -> float:
+        return 1000 * cyclic.cycle_seconds(axis.extra_feedback.values() for axis in self.axis)

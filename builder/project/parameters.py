@@ -1,0 +1,112 @@
+"""The numeric parameters of manual 2.3.1: one table for the checker and the dialog."""
+
+from typing import NamedTuple
+
+from builder.controller.datatypes import format_number
+from builder.controller.devices import MAX_AXES
+from builder.project.model import Axis
+from builder.project.problems import KeyPath
+
+_DINT_MAX = 2**31 - 1  # the axis registers show these values as 32-bit integers
+_SMALLEST = 1e-6
+
+
+class Parameter(NamedTuple):
+    path: KeyPath
+    label: str
+    unit: str
+    low: float
+    high: float
+    help: str
+    whole: bool = True
+    hexadecimal: bool = False
+
+    @property
+    def key(self) -> str:
+        return str(self.path[0])
+
+    @property
+    def range_text(self) -> str:
+        return f"{self.format(self.low)} to {self.format(self.high)}"
+
+    @property
+    def short_range(self) -> str:
+        if self.low == _SMALLEST:
+            return "> 0" if self.high == _DINT_MAX else f"≤ {self.format(self.high)}"
+        if self.high == _DINT_MAX:
+            return "±2³¹" if self.low < 0 else f"≥ {self.low}"
+        return f"{self.format(self.low)}–{self.format(self.high)}"
+
+    def format(self, value: float) -> str:
+        if self.hexadecimal and value >= 0:
+            return f"{int(value):0{len(f'{int(self.high):X}')}X}"
+        return "0.000001" if value == _SMALLEST else format_number(value)
+
+    def value_in(self, axis: Axis) -> float | None:
+        value = getattr(axis, self.key)
+        found: float | None = value[int(self.path[1])] if isinstance(value, tuple) else value
+        return found
+
+    def complaint(self, value: float) -> str | None:
+        if self.whole and value != int(value):
+            return f"must be a whole number, not {format_number(value)}."
+        if not self.low <= value <= self.high:
+            return f"must be from {self.range_text}, not {self.format(value)}."
+        return None
+
+
+def _real(key: str, label: str, unit: str, help: str, high: float = _DINT_MAX) -> Parameter:
+    return Parameter((key,), label, unit, _SMALLEST, high, help, whole=False)
+
+
+def _ratio(key: str, label: str, unit: str, help: str) -> Parameter:
+    return Parameter((key,), label, unit, 1, 65535, help)
+
+
+def _place(path: KeyPath, label: str, help: str) -> Parameter:
+    return Parameter(path, label, "unit", -_DINT_MAX - 1, _DINT_MAX, help, whole=False)
+
+
+_LIMIT = "The controller commands no position beyond this."
+_SWITCH = "In the simulator, measured from where the axis stands at power-on."
+_MAXIMA = "Used for engaging a cam and for braking at a limit or a stop. It does not cap other moves."
+_SERVO_GEAR = "Pulses per turn × numerator / denominator must be the encoder's 1,280,000."
+
+SYNC_CYCLE = Parameter(("sync_cycle_ms",), "Sync cycle", "ms", 1, 100, "The period of the motion programs.")
+NODE = Parameter(("node",), "Node ID", "", 1, MAX_AXES, "The drive's CANopen address and the axis number.")
+MODULO = _real("modulo", "Modulo", "unit", "A rotary axis's positions repeat after this distance.")
+LIMITS = (_place(("limits", 0), "Minimum", _LIMIT), _place(("limits", 1), "Maximum", _LIMIT))
+LIMIT_SWITCHES = (
+    _place(("limit_switches", 0), "Negative", _SWITCH),
+    _place(("limit_switches", 1), "Positive", _SWITCH),
+)
+HOME_SWITCH = (
+    _place(("home_switch", 0), "On from", _SWITCH),
+    _place(("home_switch", 1), "On up to", _SWITCH),
+)
+Z_PULSE = _place(("z_pulse",), "Z pulse at", f"{_SWITCH} It repeats with every motor turn.")
+NUMERATOR = _ratio("unit_numerator", "Numerator", "", _SERVO_GEAR)
+DENOMINATOR = _ratio("unit_denominator", "Denominator", "", _SERVO_GEAR)
+INCREMENTS = Parameter(("increments",), "Pulses per turn", "pulse", 1, _DINT_MAX, _SERVO_GEAR)
+GEAR_INPUT = _ratio("gear_input", "Gearbox in", "turn", "Motor turns for the output turns below.")
+GEAR_OUTPUT = _ratio("gear_output", "Gearbox out", "turn", "Output turns for the motor turns above.")
+LEAD = _real("units_per_turn", "Lead", "unit/turn", "Travel for one turn of the gearbox output.")
+HOMING_FAST = Parameter(("homing_speeds", 0), "First speed", "rpm", 1, 2000, "While seeking the switch.")
+HOMING_SLOW = Parameter(("homing_speeds", 1), "Second speed", "rpm", 1, 500, "From the switch to home.")
+MAX_VELOCITY = _real("max_velocity", "Velocity", "unit/s", _MAXIMA)
+MAX_ACCELERATION = _real("max_acceleration", "Acceleration", "unit/s²", _MAXIMA)
+MAX_DECELERATION = _real("max_deceleration", "Deceleration", "unit/s²", _MAXIMA)
+USER_INDEX = Parameter(("user_index",), "Index", "hex", 0, 0xFFFF, "P6-10 is 260A.", hexadecimal=True)
+USER_SUBINDEX = Parameter(("user_subindex",), "Subindex", "hex", 0, 0xFF, "0 for Pn-nn.", hexadecimal=True)
+USER_BYTES = Parameter(("user_bytes",), "Length", "byte", 1, 4, "The object's size: 1, 2 or 4.")
+MOTOR_MAX_RPM = _real("motor_max_rpm", "Speed limit", "rpm", "The motor's highest speed.", 100_000)
+RATED_TORQUE = _real("motor_rated_torque", "Rated torque", "N·m", "For the simulated motor.", 100_000)
+PEAK_PERCENT = _real("motor_peak_percent", "Torque limit", "%", "Of the rated torque.", 1000)
+INERTIA = _real("inertia", "Inertia", "kg·cm²", "Rotor and load together, as the motor sees them.")
+
+AXIS_PARAMETERS = (
+    *(NODE, MODULO, *LIMITS, *LIMIT_SWITCHES, *HOME_SWITCH, Z_PULSE),
+    *(NUMERATOR, DENOMINATOR, INCREMENTS, GEAR_INPUT, GEAR_OUTPUT, LEAD),
+    *(HOMING_FAST, HOMING_SLOW, MAX_VELOCITY, MAX_ACCELERATION, MAX_DECELERATION),
+    *(USER_INDEX, USER_SUBINDEX, USER_BYTES, MOTOR_MAX_RPM, RATED_TORQUE, PEAK_PERCENT, INERTIA),
+)

@@ -1,0 +1,194 @@
+"""One grammar for naming a value, on the command line, in watch tables and in tests."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum
+
+from builder.controller.datatypes import DataType, format_number
+from builder.controller.devices import MAX_AXIS_NUMBER, Device, looks_like_device, parse_device
+from builder.controller.registers import ENCODER_PULSES
+from builder.errors import UserError, suggestion
+from builder.project.binding import Binding, BoundBlock, Wire, require_type
+
+_AXIS = re.compile(r"axis(\d{1,9})\.(\w+)", re.IGNORECASE | re.ASCII)
+
+
+class NeedsProjectError(UserError):
+    """The name may well be right, but only a project can tell."""
+
+
+class AxisField(Enum):
+    POSITION = ("Actual position", "unit")
+    COMMAND = ("Commanded position", "unit")
+    VELOCITY = ("Commanded velocity", "unit/s")
+    PHASE = ("Actual position within the modulo", "unit")
+    FOLLOWING_ERROR = ("Commanded less actual position", "unit")
+    TORQUE = ("Motor torque", "% of rated")
+    STATE = ("Axis state", "", DataType.UINT)
+    ALARM = ("The drive's alarm", "", DataType.UINT, True)
+    OFFLINE = ("The drive's CAN cable is pulled", "", DataType.BOOL, True)
+    JAMMED = ("The motor cannot turn", "", DataType.BOOL, True)
+    DI7 = ("The drive's capture input", "", DataType.BOOL, True)
+    CN1 = ("Count at the drive's pulse input", "pulse", DataType.DINT, True)
+    CN5 = ("Count at the drive's second encoder input", "pulse", DataType.DINT, True)
+
+    def __init__(self, meaning: str, unit: str, type: DataType | None = None, outside: bool = False) -> None:
+        self.meaning = meaning
+        self.unit = unit
+        self.type = type  # None: a double
+        self.outside = outside
+
+
+@dataclass(frozen=True)
+class DeviceSignal:
+    device: Device
+    type: DataType
+
+    def __str__(self) -> str:
+        return str(self.device) if self.device.is_bit else f"{self.device}:{self.type.name.lower()}"
+
+    @property
+    def outside(self) -> bool:
+        """Part of the world around the controller, which only a simulator lets us set."""
+        return self.device.kind == "I"
+
+
+class _EncoderSignal(DeviceSignal):
+    """Reads as its register does, but unlike the register it can be set on a simulator."""
+
+    outside = True
+
+    def __str__(self) -> str:
+        return "encoder"
+
+
+ENCODER = _EncoderSignal(Device("D", ENCODER_PULSES), DataType.DINT)
+
+
+@dataclass(frozen=True)
+class AxisSignal:
+    node: int
+    field: AxisField
+
+    def __str__(self) -> str:
+        return f"axis{self.node}.{self.field.name.lower()}"
+
+    @property
+    def type(self) -> DataType | None:
+        return self.field.type
+
+    @property
+    def outside(self) -> bool:
+        return self.field.outside
+
+
+@dataclass(frozen=True)
+class PinSignal:
+    name: str
+    wire: Wire
+    outside = False
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def block(self) -> BoundBlock:
+        return self.wire.block
+
+    @property
+    def type(self) -> DataType:
+        return self.wire.pin.type
+
+
+class PanelSignal(Enum):
+    """The simulated controller's surroundings that have no device."""
+
+    SWITCH = ("The RUN/STOP switch is at RUN", DataType.BOOL)
+    ENCODER_SPEED = ("The encoder's speed, pulse/s", DataType.DINT)
+    UPTIME = ("Simulated time since power-on, s", None)
+
+    def __init__(self, meaning: str, type: DataType | None) -> None:
+        self.meaning = meaning
+        self.type = type
+        self.outside = type is not None
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+
+Signal = DeviceSignal | AxisSignal | PinSignal | PanelSignal
+_BUILT_IN: dict[str, Signal] = {"encoder": ENCODER, **{str(signal): signal for signal in PanelSignal}}
+
+
+def parse_signal(text: str, binding: Binding | None) -> Signal:
+    text = text.strip()
+    name, colon, type_name = (part.strip() for part in text.partition(":"))
+    if "." in name and not colon:
+        return _dotted(name, binding)
+    if text.lower() in _BUILT_IN and not (binding and text.lower() in binding.symbols):
+        return _BUILT_IN[text.lower()]
+    signal = _named_device(name, binding)
+    if colon:
+        signal = DeviceSignal(signal.device, DataType.named(type_name))
+    require_type(signal.device, signal.type)
+    return signal
+
+
+def _named_device(name: str, binding: Binding | None) -> DeviceSignal:
+    if not name:
+        raise UserError("a signal's name is missing.")
+    if looks_like_device(name):
+        device = parse_device(name)
+        return DeviceSignal(device, DataType.BOOL if device.is_bit else DataType.INT)
+    if binding is None:
+        raise NeedsProjectError(f"'{name}' is not a device, and there is no project to look up symbols in.")
+    symbol = binding.symbol(name)
+    return DeviceSignal(symbol.device, symbol.type)
+
+
+def _dotted(name: str, binding: Binding | None) -> Signal:
+    match = _AXIS.fullmatch(name)
+    if match and match[2].upper() in AxisField.__members__:
+        if not 1 <= int(match[1]) <= MAX_AXIS_NUMBER:
+            raise UserError(f"'{name}': axis numbers go from 1 to {MAX_AXIS_NUMBER}.")
+        return AxisSignal(int(match[1]), AxisField[match[2].upper()])
+    try:
+        if binding is None:
+            raise NeedsProjectError(
+                f"'{name}' names a block's pin, and there is no project to look it up in."
+            )
+        return PinSignal(name, binding.pin(name))
+    except UserError:
+        if not match:
+            raise
+        fields = [field.name.lower() for field in AxisField]
+        hint = suggestion(match[2], fields) or f" It has {', '.join(fields)}."
+        raise UserError(f"'{name}': an axis has no signal '{match[2]}'.{hint}") from None
+
+
+def known_names(binding: Binding) -> list[str]:
+    """For completion."""
+    nodes = sorted({axis.node for axis in binding.project.axis} | binding.virtual_axes)
+    return [
+        *(symbol.source.name for symbol in binding.symbols.values()),
+        *(str(AxisSignal(node, field)) for node in nodes for field in AxisField),
+        *(f"{b.source.id}.{pin.name}" for b in binding.blocks for pin in b.instruction.pins if pin.is_output),
+        *_BUILT_IN,
+    ]
+
+
+def checked_write(signal: Signal, value: float) -> float:
+    """The value as the signal will hold it, if the signal can be set at all."""
+    if isinstance(signal, DeviceSignal) and not signal.outside:
+        signal.device.require(signal.type.words, writable=True)
+    elif not signal.outside:
+        raise UserError(f"{signal} can only be read.")
+    assert signal.type is not None
+    try:
+        return signal.type.checked(value)
+    except UserError as error:
+        raise UserError(f"{signal}: {error}") from None
+
+
+def format_value(signal: Signal, value: float) -> str:
+    return signal.type.format(value) if signal.type else format_number(value)

@@ -1,0 +1,77 @@
+"""Which lines of a project file hold which table and key. TOML parsers do not keep that."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from builder.project.problems import KeyPath
+
+_HIDING = re.compile(
+    r'"""(?:\\.|[^\\])*?"{3,5}' r"|'''.*?'{3,5}" r'|"(?:\\.|[^"\\\n])*"' r"|'[^'\n]*'" r"|#[^\n]*",
+    re.DOTALL,
+)
+_HEADER = re.compile(r"\s*(\[\[?)([^\]]+)\]")
+_KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*=""")
+
+
+@dataclass
+class Section:
+    """A header with the lines up to the next one. Comments right above a header belong to it."""
+
+    path: KeyPath
+    start: int  # line index from 0
+    header: int
+    keys: dict[str, int] = field(default_factory=dict)
+
+
+def _statement_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that begin a statement, as opposed to going on with a string or a list."""
+    masked = _HIDING.sub(lambda match: "(" + "\n" * match[0].count("\n") + ")", text)
+    depth = 0
+    for index, (line, bare) in enumerate(zip(text.split("\n"), masked.split("\n"), strict=True)):
+        if depth == 0:
+            yield index, line
+        depth += sum(map(bare.count, "([{")) - sum(map(bare.count, ")]}"))
+
+
+def sections(text: str) -> list[Section]:
+    """The text must be valid TOML."""
+    found = [Section((), 0, 0)]
+    counts: Counter[KeyPath] = Counter()
+    comments_from = None
+    for index, line in _statement_lines(text):
+        if header := _HEADER.match(line):
+            *parents, last = (name.strip(" \t\"'").lower() for name in header[2].split("."))
+            path: KeyPath = ()
+            for name in parents:
+                path = (*path, name)
+                path = (*path, counts[path] - 1) if counts[path] else path
+            path = (*path, last)
+            if header[1] == "[[":
+                counts[path] += 1
+                path = (*path, counts[path] - 1)
+            found.append(Section(path, index if comments_from is None else comments_from, index))
+        elif key := _KEY.match(line):
+            found[-1].keys[key[1].lower()] = index
+        if not line.lstrip().startswith("#"):
+            comments_from = None
+        elif comments_from is None:
+            comments_from = index
+    return found
+
+
+class SourceMap:
+    def __init__(self, text: str) -> None:
+        self._lines: dict[KeyPath, int] = {}
+        for section in sections(text):
+            self._lines[section.path] = section.header
+            self._lines.setdefault(section.path[:-1], section.header)
+            self._lines.update({(*section.path, key): index for key, index in section.keys.items()})
+
+    def line_of(self, path: KeyPath) -> int:
+        """The line, from 1, of the path or of the nearest thing that holds it."""
+        path = tuple(part.lower() if isinstance(part, str) else part for part in path)
+        while path not in self._lines:
+            path = path[:-1]
+        return self._lines[path] + 1
