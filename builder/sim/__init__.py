@@ -1,0 +1,1 @@
+"""The simulated controller, its bus and its drives."""

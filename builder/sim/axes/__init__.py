@@ -1,0 +1,1 @@
+"""The controller's axes and the motions that they run."""

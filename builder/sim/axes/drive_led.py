@@ -1,0 +1,94 @@
+"""Homing and torque mode: the drive leads, and the commanded position follows the actual one."""
+
+from builder.controller.datatypes import wrap32
+from builder.controller.error_ids import ErrorId
+from builder.controller.states import AxisState
+from builder.fieldbus import cia402
+from builder.fieldbus.cia402 import Mode
+from builder.motion.ramps import Sample
+from builder.sim.axes.axis import Axis
+from builder.sim.axes.motion import Motion
+from builder.sim.can.remote_drive import RemoteDrive
+from builder.sim.can.sdo_client import Transfer
+
+
+class DriveLed(Motion):
+    led_by_drive = True
+
+    def __init__(self, drive: RemoteDrive) -> None:
+        self.drive = drive
+        self._leaving = self._returning = False
+        self._verdict = ErrorId.NONE
+
+    def leave(self, verdict: ErrorId = ErrorId.NONE) -> None:
+        """Has the drive halt, then takes it back to interpolation."""
+        self._leaving, self._verdict = True, verdict
+        self.drive.halted = True
+
+    def sample(self, axis: Axis) -> Sample:
+        drive = self.drive
+        if not self._leaving:
+            self._lead(axis)
+        elif not self._returning:
+            # With the start bit off, bit 10 alone says that the motor has come to rest.
+            if drive.statusword & _RESULT_BITS == cia402.TARGET_REACHED_BIT:
+                drive.change_mode(Mode.INTERPOLATED)
+                self._returning = True
+        elif drive.mode is Mode.INTERPOLATED:
+            self.over = True
+            self.fail(self._verdict) if self._verdict else self.finish()
+        return axis.actual, (axis.actual - axis.position) / axis.cycle_seconds, 0.0
+
+    def _lead(self, axis: Axis) -> None:
+        pass
+
+
+_RESULT_BITS = cia402.TARGET_REACHED_BIT | cia402.MODE_ACTIVE_BIT | cia402.HOMING_ERROR_BIT
+
+
+class Halt(DriveLed):
+    state = AxisState.STOPPING
+
+    def __init__(self, drive: RemoteDrive) -> None:
+        super().__init__(drive)
+        self.leave()
+
+
+class Homing(DriveLed):
+    state = AxisState.HOMING
+
+    def __init__(self, drive: RemoteDrive, offset_pulses: int) -> None:
+        super().__init__(drive)
+        drive.change_mode(Mode.HOMING, (cia402.HOME_OFFSET, offset_pulses))
+
+    def _lead(self, axis: Axis) -> None:
+        if self.drive.mode is Mode.HOMING and self.drive.statusword & cia402.HOMING_ERROR_BIT:
+            self.leave(ErrorId.DRIVE_FAULT)
+        elif self._home_found():
+            self._adopt_origin(axis)
+            self.leave()
+
+    def _home_found(self) -> bool:
+        found = self.drive.statusword & _RESULT_BITS == cia402.TARGET_REACHED_BIT | cia402.MODE_ACTIVE_BIT
+        return found and self.drive.mode is Mode.HOMING
+
+    def _adopt_origin(self, axis: Axis) -> None:
+        self.drive.pulses = wrap32(self.drive.pulses)
+        axis.origin_shift += axis.position - axis.actual
+        axis.position = axis.actual
+
+
+class Torque(DriveLed):
+    state = AxisState.CONTINUOUS
+    exclusive = True
+
+    def __init__(self, drive: RemoteDrive, permille: int) -> None:
+        super().__init__(drive)
+        self.permille = self._sent = permille
+        self._transfer: Transfer | None = None
+        drive.change_mode(Mode.TORQUE, (cia402.TARGET_TORQUE, permille))
+
+    def _lead(self, axis: Axis) -> None:
+        if self.permille != self._sent and (self._transfer is None or self._transfer.ended):
+            self._sent = self.permille
+            self._transfer = self.drive.sdo.submit(Transfer.write(cia402.TARGET_TORQUE, self.permille))

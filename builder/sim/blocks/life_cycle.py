@@ -1,0 +1,148 @@
+"""The two life cycles that all motion instructions share."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from builder.controller.error_ids import ErrorId
+from builder.controller.states import Command
+from builder.sim.axes.axis import Axis
+from builder.sim.axes.jobs import Job, Outcome, RefusedError, require
+from builder.sim.blocks.context import Context
+from builder.sim.blocks.wiring import Pins
+from builder.sim.can.remote_drive import RemoteDrive
+
+Scan = Callable[[], None]
+BEHAVIOURS: dict[str, Callable[[Pins, Context], Scan]] = {}
+
+
+class Block:
+    """A subclass names its instruction: `class Stop(EdgeBlock, instruction="MC_Stop")`."""
+
+    def __init_subclass__(cls, instruction: str = "") -> None:
+        if instruction:
+            BEHAVIOURS[instruction] = lambda pins, context: cls(pins, context).scan
+
+    def __init__(self, pins: Pins, context: Context) -> None:
+        self.context, self.pins = context, pins
+        declared = pins.instruction.pins
+        self.inputs = {pin.name: pins.cell(pin.name) for pin in declared if not pin.is_output}
+        self.outputs = {pin.name: pins.output(pin.name) for pin in declared if pin.is_output}
+        self._rules = [(self.inputs[pin.name], pin.rule.holds) for pin in declared if pin.rule]
+
+    def scan(self) -> None:
+        raise NotImplementedError
+
+    def __getitem__(self, name: str) -> Any:
+        return self.inputs[name].get()
+
+    def __setitem__(self, name: str, value: float) -> None:
+        self.outputs[name].set(value)
+
+    def check_inputs(self) -> None:
+        require(all(holds(cell.get()) for cell, holds in self._rules))
+
+    def axis(self, command: Command | None = None, pin: str = "Axis") -> Axis:
+        """The axis on a pin. Errors come in this order: its number, its state, the other inputs."""
+        axis = self.context.axis(self[pin])
+        if command:
+            axis.admit(command)
+        self.check_inputs()
+        return axis
+
+    def drive_of(self, axis: Axis) -> RemoteDrive:
+        if axis.drive is None:
+            raise RefusedError(ErrorId.NOT_CONFIGURED)
+        return axis.drive
+
+
+class EdgeBlock(Block):
+    """A rising edge starts a job, unless one is still running.
+
+    The outcome shows until the trigger turns off, or for one scan if it is off already.
+    """
+
+    trigger: ClassVar[str] = "Execute"
+    success: ClassVar[str] = "Done"
+
+    def __init__(self, pins: Pins, context: Context) -> None:
+        super().__init__(pins, context)
+        self.job: Job | None = None
+        self._trigger = self.inputs[self.trigger]
+        self._success, self._abort = self.outputs[self.success], self.outputs.get("Abort")
+        self._error, self._error_id = self.outputs["Error"], self.outputs["ErrorID"]
+        self._was_on = self._reported = False
+
+    def start(self) -> Job | None:
+        """None: done at once. Raises RefusedError."""
+        raise NotImplementedError
+
+    def show(self, on: bool, outcome: Outcome | None) -> None:
+        """Sets the outputs that are the instruction's own."""
+
+    def scan(self) -> None:
+        on = bool(self._trigger.get())
+        job = self.job
+        if job and job.outcome is Outcome.RUNNING:
+            self._poll(job)
+        elif on and not self._was_on:
+            job = self.job = self._begin()
+        elif job and self._reported and not on:
+            job = self.job = None
+        self._was_on = on
+        outcome = job.outcome if job else None
+        self._reported = outcome is not Outcome.RUNNING
+        aborted = outcome is Outcome.ABORTED
+        self._success.set(outcome is Outcome.DONE)
+        self._error.set(outcome is Outcome.FAILED or (aborted and not self._abort))
+        self._error_id.set(job.error if job else 0)
+        if self._abort:
+            self._abort.set(aborted)
+        self.show(on, outcome)
+
+    def _begin(self) -> Job:
+        instant = Job()
+        try:
+            if job := self.start():
+                self._poll(job)
+                return job
+            instant.finish()
+        except RefusedError as refusal:
+            instant.fail(refusal.error)
+        return instant
+
+    def _poll(self, job: Job) -> None:
+        try:
+            job.poll()
+        except RefusedError as refusal:
+            job.fail(refusal.error)
+
+
+class LevelBlock(Block):
+    """Works in every scan while Enable is on. Otherwise its bits are off and its numbers stay."""
+
+    success: ClassVar[str] = "Done"
+
+    def __init__(self, pins: Pins, context: Context) -> None:
+        super().__init__(pins, context)
+        self._enable = self.inputs["Enable"]
+        flags = [pin.name for pin in pins.instruction.pins if pin.is_output and pin.type.words == 0]
+        self._cleared = [self.outputs[name] for name in (*flags, "ErrorID")]
+
+    def work(self) -> None:
+        """Raises RefusedError."""
+        raise NotImplementedError
+
+    def rest(self) -> None:
+        """Called in every scan while Enable is off."""
+
+    def scan(self) -> None:
+        for output in self._cleared:
+            output.set(0)
+        if not self._enable.get():
+            self.rest()
+            return
+        try:
+            self.work()
+            self[self.success] = True
+        except RefusedError as refusal:
+            self["Error"], self["ErrorID"] = True, refusal.error

@@ -1,0 +1,1 @@
+"""The CAN bus and the controller's CANopen master."""

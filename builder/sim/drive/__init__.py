@@ -1,0 +1,1 @@
+"""The model of an ASDA-A2 drive and its motor."""

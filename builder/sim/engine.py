@@ -1,0 +1,131 @@
+"""The controller: one sync cycle at a time. It has no clock, and knows its drives only through a CAN port."""
+
+import time
+
+from builder.controller import registers as reg
+from builder.controller.datatypes import DataType
+from builder.controller.error_ids import ErrorId
+from builder.controller.registers import RunCommand, Status
+from builder.controller.states import AxisState
+from builder.project.binding import Binding
+from builder.project.model import Project
+from builder.sim.axes.drive_led import Halt
+from builder.sim.axes.setup import AxisSetup
+from builder.sim.blocks.context import Context
+from builder.sim.blocks.life_cycle import Scan
+from builder.sim.blocks.programs import Programs
+from builder.sim.can.bus import Port
+from builder.sim.can.master import Master
+from builder.sim.memory import Memory
+from builder.sim.plc import PlcModule
+from builder.sim.retained import Retained, restore
+
+
+class Engine:
+    def __init__(self, project: Project | None, port: Port, retained: Retained, *, downloaded: bool) -> None:
+        """Powers on. Initial values replace latched ones only when the project has just been downloaded."""
+        self.memory, self.plc = Memory(), PlcModule()
+        self.reset_requested = False
+        self.switch_at_run = True
+        self.outside_status = Status(0)  # what only the host knows: a download, an unusable stored project
+        self._has_project = project is not None
+        project = project or Project()
+        self.binding = Binding(project)
+        self.master = Master(port, project)
+        self.context = Context(project, self.memory, {} if downloaded else dict(retained.mechanisms))
+        for axis in sorted(project.axis, key=lambda axis: axis.node):
+            setup = AxisSetup.of(axis, self.context.mechanisms.get(axis.node))
+            self.context.add_axis(axis.node, setup, self.master.drives[axis.node])
+        self.programs = Programs(self.binding, self.context)
+        self._cycle = 0
+        self._wanted, self._running, self._halted = self._has_project, False, False
+        self._fixed_status = Status(0) if project.axis else Status.NO_NODES
+        if project.cyclic_bus_ms > project.controller.sync_cycle_ms:
+            self._fixed_status |= Status.SYNC_TOO_SHORT
+        self._fill_memory(retained, downloaded)
+
+    def _fill_memory(self, retained: Retained, downloaded: bool) -> None:
+        words = self.memory.words
+        words[reg.FIRMWARE] = reg.SIMULATED_FIRMWARE
+        words[reg.SERIAL_FORMAT] = reg.FACTORY_SERIAL_FORMAT
+        words[reg.ALARM_DETECTION] = 1
+        words[reg.RUN_CONTROL] = RunCommand.RUN if self._wanted else RunCommand.STOP
+        for number in reg.EXCHANGE_LENGTHS:
+            words[number] = reg.EXCHANGE_WORDS
+        restore(self.plc.banks, retained.plc)
+        restore(self.memory.banks, retained.motion)
+        for symbol in self.binding.symbols.values():
+            if symbol.initial is not None:
+                self.memory.cell(symbol.device, symbol.type).set(symbol.initial)
+        if not downloaded:
+            restore(self.memory.banks, retained.motion)
+        self.obey_run_control()
+
+    def retained(self) -> Retained:
+        return Retained.of(self.memory, self.plc.banks, self.context.mechanisms)
+
+    def step(self) -> None:
+        context, words = self.context, self.memory.words
+        self._cycle += 1
+        context.time_ms += context.cycle_ms
+        self.master.supervise()
+        detect_alarms = words[reg.ALARM_DETECTION] != 0
+        for axis in context.axes.values():
+            axis.supervise(detect_alarms)
+        # Motion programs wait until every drive has been connected once (manual 4.4.17).
+        self._running = self._wanted and (self._running or self.master.complete)
+        if self._running:
+            self._scan(self.programs.motion, reg.MOTION_SCAN_US, reg.MOTION_SCAN_MAX_US)
+        for axis in context.axes.values():
+            axis.advance(self._cycle)
+        self.master.send_sync()
+        for registers in context.axis_registers:
+            registers.refresh()
+        if self._wanted:
+            self._scan(self.programs.logic, reg.LOGIC_SCAN_US, reg.LOGIC_SCAN_MAX_US)
+        self.plc.exchange(self.memory)
+        self.obey_run_control()
+
+    def _scan(self, scans: list[Scan], current: int, longest: int) -> None:
+        start = time.perf_counter_ns()
+        for scan in scans:
+            scan()
+        words = self.memory.words
+        words[current] = min(-((start - time.perf_counter_ns()) // 1000), int(DataType.UINT.high))
+        words[longest] = max(words[longest], words[current])
+
+    def obey_run_control(self) -> None:
+        """Acts on D6515 and the switch, and leaves in D6515 and the status word what is now true."""
+        words = self.memory.words
+        command = words[reg.RUN_CONTROL]
+        if command == RunCommand.RESET:
+            self.reset_requested = True
+        elif words[reg.SWITCH_ENABLED]:
+            command = RunCommand.RUN if self.switch_at_run else RunCommand.STOP
+        if command == RunCommand.RUN:
+            self._wanted = self._has_project and not self._halted
+        elif command == RunCommand.STOP and self._wanted:
+            self._stop()
+        words[reg.RUN_CONTROL] = RunCommand.RUN if self._wanted else RunCommand.STOP
+        words[reg.STATUS_WORD] = self._status()
+
+    def _stop(self) -> None:
+        self._wanted, self._running, self._halted = False, False, self._running
+        self.memory.bits["Q"][:] = bytes(len(self.memory.bits["Q"]))
+        for axis in self.context.axes.values():
+            if axis.drive and axis.motion and axis.motion.led_by_drive:
+                axis.start(Halt(axis.drive))
+            elif axis.powered and axis.state is not AxisState.STAND_STILL:
+                axis.brake(AxisState.STOPPING, ErrorId.INTERRUPTED)
+
+    def _status(self) -> int:
+        status = self._fixed_status.value | self.outside_status.value
+        if self._running:
+            status |= Status.RUNNING.value
+        if self._halted:
+            status |= Status.HALTED.value
+        if any(drive.missing for drive in self.master.drives.values()):
+            status |= Status.NODE_OFFLINE.value
+        if self.master.port.congested:
+            status |= Status.SEND_BUFFER_FULL.value
+        return status

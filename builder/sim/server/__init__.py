@@ -1,0 +1,1 @@
+"""The simulator as a Modbus device in real time."""

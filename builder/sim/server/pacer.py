@@ -1,0 +1,35 @@
+"""Gives the engine a clock: real time, a multiple of it, or a pause."""
+
+import math
+import time
+from collections.abc import Callable
+
+from builder.sim.simulator import Simulator
+
+_SLICE_SECONDS = 0.005  # requests wait no longer than this for their turn
+_LONGEST_DEBT_SECONDS = 0.25  # beyond this the simulation slows down rather than races to catch up
+_IDLE_SECONDS = 0.02
+
+
+class Pacer:
+    def __init__(self, simulator: Simulator, clock: Callable[[], float] = time.perf_counter) -> None:
+        self.factor = 1.0  # 0 is paused, infinity flat out
+        self._simulator, self._clock = simulator, clock
+        self._due = clock()
+
+    def set_factor(self, factor: float) -> None:
+        self.factor, self._due = factor, self._clock()
+
+    def run_due(self) -> float:
+        """Runs the cycles whose time has come, and says how many seconds there are until the next."""
+        if self.factor == 0:
+            return _IDLE_SECONDS
+        now = self._clock()
+        slice_end = now + _SLICE_SECONDS
+        self._due = max(self._due, now - _LONGEST_DEBT_SECONDS)
+        while self._due <= now < slice_end:
+            self._simulator.step()
+            if math.isfinite(self.factor):
+                self._due += self._simulator.cycle_seconds / self.factor
+            now = self._clock()
+        return min(max(self._due - now, 0.0), _IDLE_SECONDS)

@@ -1,0 +1,58 @@
+"""Request in, reply out: one master's conversation with the motion module or with the PLC module."""
+
+from builder.controller.modbus import Function
+from builder.sim.server import services
+from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, WRITES, RequestError
+from builder.sim.server.host import Host
+from builder.sim.server.transfer import ProjectTransfer
+
+_EXCEPTION_FLAG = 0x80
+_CHANGING = {*WRITES, Function.WRITE_FILE, Function.SIMULATOR}
+
+
+class Station:
+    def __init__(self, host: Host) -> None:
+        self.host = host
+
+    def answer(self, request: bytes) -> bytes:
+        function = request[0]
+        try:
+            reply = bytes([function]) + self._serve(function, request[1:])
+        except RequestError as error:
+            return bytes([function | _EXCEPTION_FLAG, error.refusal])
+        if function in _CHANGING:
+            self.host.refresh_status()
+            self.host.save_latched()  # before the reply, so that what is acknowledged is kept
+        return reply
+
+    def close(self) -> None:
+        pass
+
+    def _serve(self, function: int, body: bytes) -> bytes:
+        raise NotImplementedError
+
+
+class MotionStation(Station):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._transfer = ProjectTransfer(host)
+
+    def close(self) -> None:
+        self._transfer.abandon()
+
+    def _serve(self, function: int, body: bytes) -> bytes:
+        match function:
+            case Function.READ_FILE:
+                return self._transfer.read(body)
+            case Function.WRITE_FILE:
+                return self._transfer.write(body)
+            case Function.IDENTIFY:
+                return services.identify(body)
+            case Function.SIMULATOR:
+                return services.simulator_service(body, self.host)
+        return MOTION_MODULE.serve(function, body, self.host.simulator.engine.memory.banks)
+
+
+class PlcStation(Station):
+    def _serve(self, function: int, body: bytes) -> bytes:
+        return PLC_MODULE.serve(function, body, self.host.simulator.engine.plc.banks)
