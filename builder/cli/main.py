@@ -1,0 +1,62 @@
+"""`mcbuilder`. Commands import what they need when they run, so that each starts quickly."""
+
+import contextlib
+import io
+import os
+import sys
+from pathlib import Path
+
+import click
+
+import builder
+from builder.cli import offline, online, serve, window
+from builder.errors import UserError, suggestion
+
+
+class _Commands(click.Group):
+    """With no command, opens the window."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or self._is_project(args[0]):
+            args = ["open", *args]
+        return super().parse_args(ctx, args)
+
+    def _is_project(self, word: str) -> bool:
+        if word.startswith("-") or word in self.commands:
+            return False
+        if "." in word or "/" in word or Path(word).exists():
+            return True
+        raise click.UsageError(f"No such command '{word}'.{suggestion(word, self.commands)}")
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(builder.__version__, prog_name="mcbuilder")
+def mcbuilder() -> None:
+    """MC Builder, for the DVP10MC11T motion controller.
+
+    `mcbuilder [PROJECT]` opens the window. A TARGET is tcp://HOST[:PORT][?unit=N]. A SIGNAL is a
+    device (M20, D100, D100:real), a symbol, block.Pin, or axis3.position and the like.
+    """
+
+
+for _command in (
+    *(window.open_window, offline.check, offline.run, serve.serve),
+    *(online.download, online.upload, online.read, online.write),
+):
+    mcbuilder.add_command(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters
+    try:
+        mcbuilder.main(arguments, prog_name="mcbuilder")
+    except UserError as error:
+        click.echo(error, err=True)
+        sys.exit(1)
+    except OSError as error:
+        click.echo(f"{error.filename or 'standard output'}: {error.strerror}.", err=True)
+        with contextlib.suppress(OSError):  # or Python reports the same failure again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,22 @@
+"""Starting the window."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from builder.cli.arguments import PATH
+
+
+@click.command("open")
+@click.argument("project", type=PATH, required=False)
+def open_window(project: Path | None) -> None:
+    """Open the window. The word `open` can be left out."""
+    from builder.cli import desktop
+
+    desktop.require_display()
+    desktop.require_libraries()
+
+    from builder.ui.app import run
+
+    sys.exit(run(project, desktop.NO_DISPLAY))
