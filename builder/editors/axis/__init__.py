@@ -1,0 +1,1 @@
+"""The list of axes and the axis-parameter dialog."""

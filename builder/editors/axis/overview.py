@@ -1,0 +1,138 @@
+"""All axes in a table, with adding, duplicating, removing and editing."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from builder.controller.datatypes import format_number
+from builder.controller.devices import MAX_AXES
+from builder.editors.axis.dialog import AxisDialog
+from builder.editors.document import Document
+from builder.editors.widgets import label, style_as_list
+from builder.project.model import Axis
+from builder.project.problems import KeyPath
+
+_COLUMNS = (
+    "Node",
+    "Name",
+    "Type",
+    "Ramp",
+    "Unit per pulse",
+    "Max. velocity",
+    "Motor rpm",
+    "Limits",
+    "Homing",
+)
+
+
+def _cells(axis: Axis) -> list[str]:
+    geared = min(axis.increments, axis.gear_input, axis.gear_output, axis.units_per_turn) > 0
+    return [
+        str(axis.node),
+        axis.name,
+        f"rotary, {format_number(axis.modulo)}" if axis.type == "rotary" else "linear",
+        axis.ramp,
+        f"{1 / axis.pulses_per_unit:.6g}" if geared else "–",
+        f"{format_number(axis.max_velocity)} unit/s",
+        f"{axis.rpm_at(axis.max_velocity):.6g}" if geared else "–",
+        " to ".join(map(format_number, axis.limits)) if axis.limits else "off",
+        f"mode {axis.homing_mode}",
+    ]
+
+
+class AxesEditor(QWidget):
+    selection_changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.toolbar = QToolBar()
+        self.table = QTableWidget(0, len(_COLUMNS))
+        self.table.setHorizontalHeaderLabels(_COLUMNS)
+        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        style_as_list(self.table)
+        self._hint = label(tone="muted", wrap=True)
+        layout = QVBoxLayout(self)
+        for widget in (self.toolbar, self.table, self._hint):
+            layout.addWidget(widget)
+        self.table.itemSelectionChanged.connect(self.selection_changed)
+        self.table.doubleClicked.connect(self.edit_selected)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def selected(self) -> int | None:
+        rows = self.table.selectionModel().selectedRows()
+        return rows[0].row() if rows and self._document.readable else None
+
+    @property
+    def free_node(self) -> int | None:
+        taken = {axis.node for axis in self._document.project.axis}
+        free = [node for node in range(1, MAX_AXES + 1) if node not in taken]
+        return free[0] if free and self._document.readable else None
+
+    def add(self) -> None:
+        if node := self.free_node:
+            self._open_dialog("Add axis", len(self._axes), Axis(node=node, name=f"Axis {node}"))
+
+    def duplicate(self) -> None:
+        if (node := self.free_node) and self.selected is not None:
+            source = self._axes[self.selected]
+            self._store(
+                "Duplicate axis",
+                len(self._axes),
+                source.changed(node=node, name=f"{source.name} copy".strip()),
+            )
+
+    def remove(self) -> None:
+        if self.selected is not None:
+            self._store("Remove axis", self.selected)
+
+    def edit_selected(self) -> None:
+        if self.selected is not None:
+            self.edit(self.selected)
+
+    def edit(self, index: int, path: KeyPath = ()) -> None:
+        self.table.selectRow(index)
+        self._open_dialog("Edit axis", index, self._axes[index]).form.focus_on(path)
+
+    @property
+    def _axes(self) -> tuple[Axis, ...]:
+        return self._document.project.axis
+
+    def _open_dialog(self, action: str, index: int, axis: Axis) -> AxisDialog:
+        taken = {other.node for position, other in enumerate(self._axes) if position != index}
+        dialog = AxisDialog(self.window(), axis, taken)
+        dialog.accepted.connect(lambda: self._store(action, index, dialog.axis))
+        dialog.open()
+        return dialog
+
+    def _store(self, action: str, index: int, *axis: Axis) -> None:
+        axes = (*self._axes[:index], *axis, *self._axes[index + 1 :])
+        self._document.edit(action, self._document.project.changed(axis=axes))
+        self.table.selectRow(min(index, len(axes) - 1))
+
+    def _refresh(self) -> None:
+        self.table.setRowCount(len(self._axes))
+        for index, axis in enumerate(self._axes):
+            for column, text in enumerate(_cells(axis)):
+                self.table.setItem(index, column, QTableWidgetItem(text))
+        self.table.resizeColumnsToContents()
+        self.table.setEnabled(self._document.readable)
+        if not self._document.readable:
+            self._hint.setText(
+                "The project text cannot be read. Correct it first; the problems list says where."
+            )
+        elif self._axes:
+            self._hint.setText(
+                f"{len(self._axes)} of {MAX_AXES} axes. Double-click one to edit its parameters."
+            )
+        else:
+            self._hint.setText("This project has no axes yet. Choose Add axis for each servo drive.")

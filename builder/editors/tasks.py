@@ -1,0 +1,49 @@
+"""Work that must not hold up the window."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from builder.errors import UserError
+
+T = TypeVar("T")
+
+
+class Tasks(QObject):
+    """Runs them one after another on a thread of its own, and hands each result back on the window's."""
+
+    failed = Signal(str)
+    busy = Signal(bool)
+    _ended = Signal(object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.pending = 0
+        self._closed = False
+        self._executor = ThreadPoolExecutor(1, "tasks")
+        self._ended.connect(self._hand_back, Qt.ConnectionType.QueuedConnection)
+
+    def run(self, work: Callable[[], T], then: Callable[[T], object]) -> None:
+        if not self._closed:
+            self.pending += 1
+            self.busy.emit(True)
+            self._executor.submit(work).add_done_callback(lambda future: self._ended.emit(future, then))
+
+    def close(self) -> None:
+        """Waits, since one of them may be a save."""
+        self._closed = True
+        self._executor.shutdown()
+
+    def _hand_back(self, future: Future[Any], then: Callable[[Any], object]) -> None:
+        self.pending -= 1
+        if self._closed:
+            return
+        self.busy.emit(self.pending > 0)
+        try:
+            result = future.result()
+        except UserError as error:
+            self.failed.emit(str(error))
+        else:
+            then(result)

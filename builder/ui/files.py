@@ -1,0 +1,139 @@
+"""New, open, save and the recent files. The disk is touched only in the background."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from builder.editors.document import Document
+from builder.files import write_atomically
+from builder.project.problems import ProjectError
+from builder.project.reader import ProjectFile, Reading
+from builder.ui import messages
+
+Then = Callable[[], object]
+_FILTER = "MC Builder projects (*.mcproj);;All files (*)"
+_MOST_RECENT = 8
+
+
+def _nothing() -> None:
+    pass
+
+
+def _read(path: Path) -> tuple[ProjectFile, Reading]:
+    file = ProjectFile.at(path)
+    return file, file.read()
+
+
+class ProjectFiles(QObject):
+    about_to_store = Signal()  # editors commit what is still being typed
+    opened = Signal()
+    saved = Signal()
+
+    def __init__(self, window: QWidget, document: Document, settings: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._document, self._settings = window, document, settings
+
+    @property
+    def recent(self) -> list[Path]:
+        return [Path(line) for line in str(self._settings.value("recent", "")).splitlines()]
+
+    def new(self) -> None:
+        def start() -> None:
+            self._document.start_new()
+            self.opened.emit()
+
+        self.after_settling_changes(start)
+
+    def open(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open project", str(self._folder), _FILTER)
+        if name:
+            self.open_path(Path(name))
+
+    def open_path(self, path: Path, *, as_copy: bool = False, then: Then = _nothing) -> None:
+        """The open project is given up only once the other has been read."""
+
+        def offer(result: tuple[ProjectFile, Reading]) -> None:
+            adopt = partial(self.adopt, *result, None if as_copy else path.absolute(), then)
+            if result[1].project is None:
+                problems = ProjectError(path.name, result[1].problems)
+                messages.show(
+                    self._window, f"{path.name} cannot be opened.\n{problems}", {"Open as text": adopt}
+                )
+            else:
+                adopt()
+
+        self._document.tasks.run(lambda: _read(path), offer)
+
+    def adopt(
+        self, file: ProjectFile, reading: Reading, path: Path | None = None, then: Then = _nothing
+    ) -> None:
+        def load() -> None:
+            self._document.load(file, reading, path)
+            self._remember()
+            self.opened.emit()
+            then()
+
+        if path and path == self._document.path and self._document.modified:
+            # Saving first would overwrite the very file that has just been read.
+            messages.show(
+                self._window,
+                f"Discard the changes and read {path.name} again?",
+                {"Discard": load},
+                question=True,
+            )
+        else:
+            self.after_settling_changes(load)
+
+    def save(self, then: Then = _nothing) -> None:
+        if self._document.path:
+            self._write(self._document.path, then)
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Then = _nothing) -> None:
+        stem = "".join(char for char in self._document.name if char not in '\\/:*?"<>|' and char >= " ")
+        suggested = self._document.path or self._folder / f"{stem}.mcproj"
+        dialog = QFileDialog(self._window, "Save project", str(suggested), _FILTER)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix("mcproj")
+        dialog.fileSelected.connect(lambda name: self._write(Path(name), then))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def after_settling_changes(self, then: Then) -> None:
+        self.about_to_store.emit()
+        if not self._document.modified:
+            then()
+            return
+        choices = {"Save": lambda: self.save(then), "Discard": then}
+        messages.show(self._window, f"Save the changes to {self._document.name}?", choices, question=True)
+
+    @property
+    def _folder(self) -> Path:
+        return self.recent[0].parent if self.recent else Path.home()
+
+    def _write(self, path: Path, then: Then) -> None:
+        self.about_to_store.emit()
+        document = self._document
+        content, file = document.content, document.file
+
+        def written(_: None) -> None:
+            if document.file is not file:
+                return  # another project has been opened meanwhile
+            document.path = path
+            unchanged = document.content == content
+            document.undo_stack.setClean() if unchanged else document.undo_stack.resetClean()
+            self._remember()
+            self.saved.emit()
+            if unchanged:
+                then()
+
+        document.tasks.run(lambda: write_atomically(path, content), written)
+
+    def _remember(self) -> None:
+        if path := self._document.path:
+            paths = [path, *(other for other in self.recent if other != path)]
+            self._settings.setValue("recent", "\n".join(map(str, paths[:_MOST_RECENT])))

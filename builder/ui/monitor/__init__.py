@@ -1,0 +1,1 @@
+"""The watch table and the live plot."""

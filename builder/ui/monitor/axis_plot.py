@@ -1,0 +1,120 @@
+"""Every axis's actual position and commanded velocity, live."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QVBoxLayout, QWidget
+
+from builder.controller.devices import MAX_AXIS_NUMBER
+from builder.editors.document import Document
+from builder.editors.plots import make_plot, recolor
+from builder.editors.theme import theme
+from builder.editors.widgets import row, toggle_button
+from builder.project.signals import AxisField, AxisSignal
+from builder.ui.monitor.history import History
+from builder.ui.session import Sample, Session
+
+_SPANS = (5, 10, 30, 120)
+_LEGEND_COLUMNS = 4
+
+
+class AxisPlot(QWidget):
+    def __init__(self, document: Document, session: Session) -> None:
+        super().__init__()
+        self._document, self._session = document, session
+        self._axes: dict[AxisSignal, str] = {}  # what is plotted as each axis's position, and its caption
+        self._signals: list[AxisSignal] = []
+        self._history = History(0)
+        self.curves: list[Any] = []
+        self.legend: list[QCheckBox] = []
+        self._plots = make_plot("actual position, unit", "time, s"), make_plot("velocity, unit/s", "time, s")
+        self.span = QComboBox()
+        for seconds in _SPANS:
+            self.span.addItem(f"Last {seconds} s", seconds)
+        self.span.setCurrentIndex(1)
+        self.hold = toggle_button("Hold")
+        self.hold.setToolTip("Freezes the plot, so that you can drag and zoom it. The controller runs on.")
+        self._legend_grid = QGridLayout()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(row(self._legend_grid, None, self.span, self.hold))
+        for plot, stretch in zip(self._plots, (3, 2), strict=True):
+            plot.getAxis("left").setWidth(64)
+            layout.addWidget(plot, stretch)
+        self._plots[1].setXLink(self._plots[0])
+        self.span.currentIndexChanged.connect(self._redraw)
+        self.hold.toggled.connect(self._set_held)
+        document.checked.connect(self._follow_project)
+        session.sampled.connect(self._take)
+        theme.changed.connect(self._restyle)
+        self._follow_project()
+        self._redraw()
+
+    def _follow_project(self) -> None:
+        axes = {}
+        for axis in self._document.project.axis:
+            if 1 <= axis.node <= MAX_AXIS_NUMBER:
+                rotary = axis.type == "rotary"  # its position grows without end, and would flatten the others
+                signal = AxisSignal(axis.node, AxisField.PHASE if rotary else AxisField.POSITION)
+                axes[signal] = f"{axis.title} (phase)" if rotary else axis.title
+        if axes != self._axes:
+            self._axes = axes
+            self._rebuild()
+
+    def _rebuild(self) -> None:
+        self._signals = [
+            signal for axis in self._axes for signal in (axis, AxisSignal(axis.node, AxisField.VELOCITY))
+        ]
+        self._session.want(self, self._signals)
+        self._history = History(len(self._signals))
+        for plot in self._plots:
+            plot.clear()
+        self.curves = [
+            plot.plot(connect="finite", antialias=True) for _ in self._axes for plot in self._plots
+        ]
+        for box in self.legend:
+            self._legend_grid.removeWidget(box)
+            box.deleteLater()
+        self.legend = [QCheckBox(caption.replace("&", "&&")) for caption in self._axes.values()]
+        for index, box in enumerate(self.legend):
+            box.setChecked(True)
+            box.setMinimumWidth(60)
+            box.toggled.connect(self._show_chosen)
+            self._legend_grid.addWidget(box, *divmod(index, _LEGEND_COLUMNS))
+        self._restyle()
+
+    def _restyle(self) -> None:
+        for plot in self._plots:
+            recolor(plot)
+        for index, curve in enumerate(self.curves):
+            curve.setPen(pg.mkPen(theme.colors.of_series(index // 2), width=2))
+        for index, box in enumerate(self.legend):
+            swatch = QPixmap(14, 4)
+            swatch.fill(QColor(theme.colors.of_series(index)))
+            box.setIcon(QIcon(swatch))
+
+    def _show_chosen(self) -> None:
+        for index, curve in enumerate(self.curves):
+            curve.setVisible(self.legend[index // 2].isChecked())
+
+    def _set_held(self, held: bool) -> None:
+        for plot in self._plots:
+            plot.setMouseEnabled(held, held)
+            plot.enableAutoRange(y=not held)
+        self._redraw()
+
+    def _take(self, sample: Sample) -> None:
+        self._history.append(sample.seconds, [sample.number(signal) for signal in self._signals])
+        if self.isVisible():
+            self._redraw()
+
+    def _redraw(self) -> None:
+        if self.hold.isChecked():
+            return
+        span = self.span.currentData()
+        times, *channels = self._history.last(span)
+        for curve, values in zip(self.curves, channels, strict=True):
+            curve.setData(times, values)
+        end = max(times[-1] if len(times) else 0, span)
+        self._plots[0].setXRange(end - span, end, padding=0)

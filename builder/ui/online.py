@@ -1,0 +1,177 @@
+"""Connect, download, upload, run, stop and reset."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from builder.controller.registers import RunCommand, Status
+from builder.editors.document import Document
+from builder.errors import UserError
+from builder.link.connection import Connection
+from builder.link.target import parse_target
+from builder.link.transfer import CancelledError, Progress
+from builder.project.model import Project
+from builder.project.reader import ProjectFile
+from builder.ui import messages
+from builder.ui.files import ProjectFiles
+from builder.ui.session import Session
+
+EMBEDDED = "Simulator"
+_MOST_TARGETS = 8
+
+
+class Online(QObject):
+    changed = Signal()
+    progressed = Signal(int, int)
+    downloaded = Signal()
+
+    def __init__(self, window: QWidget, document: Document, files: ProjectFiles, settings: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._document, self._files, self._settings = window, document, files, settings
+        self.session = Session(self)
+        self.transferring = False
+        self._cancelled = False
+        self._running_project: Project | None = None
+        # Always the simulator at first: the first click after a start must not reach a machine.
+        self.targets = QComboBox(
+            editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert, minimumContentsLength=21
+        )
+        self.targets.addItems([EMBEDDED, *str(settings.value("targets", "")).splitlines()])
+        self.targets.setToolTip("The built-in simulator, or type tcp://HOST[:PORT][?unit=N]")
+        self.targets.setAccessibleName("Target")
+        self.session.changed.connect(self._follow_session)
+        self.session.failed.connect(partial(messages.show, window))
+        document.checked.connect(self._follow_document)
+
+    @property
+    def outdated(self) -> bool:
+        """What we downloaded over this connection is no longer what is on screen."""
+        running = self._running_project
+        return running is not None and running != self._document.project.changed(watch=())
+
+    def open(self) -> None:
+        text = self.targets.currentText().strip()
+        try:
+            target = None if text.casefold() == EMBEDDED.casefold() else parse_target(text)
+        except UserError as error:
+            messages.show(self._window, str(error))
+            return
+        self.session.open(target)
+
+    def run_in_simulator(self) -> None:
+        if self.session.target:
+            self.session.hang_up()
+        self.targets.setCurrentIndex(0)
+        self.targets.setEditText(EMBEDDED)
+        self.session.submit(lambda link: link.pace(1))
+        self.download()
+
+    def download(self) -> None:
+        self._files.about_to_store.emit()
+        name, content = self._document.name, self._document.content
+
+        def send(project: Project) -> None:
+            def work(link: Connection, progress: Progress) -> Callable[[], None]:
+                link.download(content, progress)
+                return partial(self._note_download, project)
+
+            if not self.session.active:
+                self.open()
+            self._confirm(
+                "Download",
+                "It restarts with this project, and its axes may move.",
+                partial(self._transfer, work),
+            )
+
+        def check() -> Project:
+            try:
+                return ProjectFile.of(content, name).read().require(name)
+            except UserError as error:
+                raise UserError(f"The project has errors, so it was not downloaded.\n{error}") from None
+
+        self._document.tasks.run(check, send)
+
+    def upload(self) -> None:
+        def work(link: Connection, progress: Progress) -> Callable[[], None]:
+            file = ProjectFile.of(link.upload(progress), str(link.target))
+            return partial(self._files.adopt, file, file.read())
+
+        self._transfer(work)
+
+    def cancel_transfer(self) -> None:
+        self._cancelled = True
+
+    def run(self) -> None:
+        if self.session.sample and self.session.sample.status & Status.HALTED:
+            text = "After a stop, the controller runs again only after a reset, which clears all devices that are not latched."
+            choice = {"Reset and run": partial(self._command, RunCommand.RESET)}
+            messages.show(self._window, text, choice, question=True)
+        else:
+            self._confirm("Run", "Its axes may move.", partial(self._command, RunCommand.RUN))
+
+    def stop(self) -> None:
+        self.cancel_transfer()
+        self._command(RunCommand.STOP)
+
+    def reset(self) -> None:
+        self._confirm(
+            "Reset",
+            "It restarts as at power-on, and its axes may move.",
+            partial(self._command, RunCommand.RESET),
+        )
+
+    def _command(self, command: RunCommand) -> None:
+        self.session.submit(lambda link: link.command(command))
+
+    def _confirm(self, verb: str, consequence: str, action: Callable[[], None]) -> None:
+        """The embedded simulator moves no steel, so it needs no asking."""
+        if self.session.target:
+            messages.show(
+                self._window, f"{verb}: {self.session.target}?\n{consequence}", {verb: action}, question=True
+            )
+        elif self.session.active:
+            action()
+
+    def _transfer(self, work: Callable[[Connection, Progress], Callable[[], None]]) -> None:
+        post = self.session.poster()
+
+        def progress(done: int, total: int) -> None:
+            if self._cancelled:
+                raise CancelledError
+            post(partial(self.progressed.emit, done, total))
+
+        def run(link: Connection) -> None:
+            try:
+                post(work(link, progress))
+            finally:
+                post(partial(self._set_transferring, False))
+
+        self._cancelled = False
+        self._set_transferring(self.session.active)
+        self.session.submit(run)
+
+    def _set_transferring(self, on: bool) -> None:
+        self.transferring = on
+        self.progressed.emit(0, 0)
+        self.changed.emit()
+
+    def _note_download(self, project: Project) -> None:
+        self._running_project = project.changed(watch=())
+        self.downloaded.emit()
+
+    def _follow_document(self) -> None:
+        self.session.project = self._document.project
+        self.changed.emit()
+
+    def _follow_session(self) -> None:
+        session = self.session
+        self.targets.setEnabled(not session.active)
+        if not session.active:
+            self.transferring, self._running_project = False, None
+        elif session.connected and session.target and self.targets.findText(str(session.target)) < 0:
+            self.targets.insertItem(1, str(session.target))
+            known = range(1, min(self.targets.count(), _MOST_TARGETS + 1))
+            self._settings.setValue("targets", "\n".join(map(self.targets.itemText, known)))
+        self.changed.emit()

@@ -1,0 +1,195 @@
+"""The world around the simulated controller: its pace, its terminals, and faults to inject."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QPushButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from builder.controller.registers import RunCommand
+from builder.editors.document import Document
+from builder.editors.fields import Group
+from builder.editors.widgets import Scroller, label, row, toggle_button
+from builder.fieldbus.asda import Alarm, describe_alarm
+from builder.project.signals import ENCODER, AxisField, AxisSignal, PanelSignal, Signal
+from builder.ui.session import Sample, Session
+from builder.ui.status_bar import INPUTS, OUTPUTS, Lamp
+
+_PACES = {
+    "0.1×": 0.1,
+    "0.25×": 0.25,
+    "0.5×": 0.5,
+    "Real time": 1.0,
+    "2×": 2.0,
+    "10×": 10.0,
+    "Flat out": math.inf,
+}
+_FAULTS = {
+    AxisField.OFFLINE: "CAN cable pulled",
+    AxisField.JAMMED: "Axis jammed",
+    AxisField.DI7: "Capture input DI7",
+}
+
+
+class SimulatorPanel(Scroller):
+    def __init__(self, document: Document, session: Session) -> None:
+        super().__init__()
+        self._document, self._session = document, session
+        self._bits: dict[QCheckBox, Callable[[], Signal | None]] = {}
+        self._numbers: dict[QSpinBox, Signal] = {}
+        self._hint = label("Connect to a simulator to use this panel.", "muted", wrap=True)
+        self._groups = (self._pace_group(), self._terminal_group(), self._fault_group())
+        page = QWidget()
+        layout = QVBoxLayout(page)
+        layout.setContentsMargins(4, 0, 6, 4)
+        for widget in (self._hint, *self._groups):
+            layout.addWidget(widget)
+        layout.addStretch()
+        self.setWidget(page)
+        self.setMinimumWidth(page.minimumSizeHint().width() + 16)
+        document.checked.connect(self._list_axes)
+        session.changed.connect(self._follow_session)
+        session.sampled.connect(self._take)
+        self._list_axes()
+
+    def _pace_group(self) -> Group:
+        self.pace, self.clock = QComboBox(), label("–")
+        for text, factor in _PACES.items():
+            self.pace.addItem(text, factor)
+        self.pace.setCurrentText("Real time")
+        self.pause, self.step = toggle_button("Pause"), QPushButton("One cycle")
+        self.power_cycle = QPushButton("Power cycle")
+        self.pace.activated.connect(lambda: self._set_pace(paused=False))
+        self.pause.clicked.connect(lambda paused: self._set_pace(paused=paused))
+        self.step.clicked.connect(lambda: self._session.submit(lambda link: link.step()))
+        self.power_cycle.clicked.connect(
+            lambda: self._session.submit(lambda link: link.command(RunCommand.RESET))
+        )
+        group = Group("Time")
+        group.add("Running for", self.clock)
+        group.add("Pace", self.pace)
+        group.add("", row(self.pause, self.step))
+        group.add("", self.power_cycle)
+        return group
+
+    def _terminal_group(self) -> Group:
+        self.inputs = [self._bit(str(signal), partial(lambda own: own, signal)) for signal in INPUTS]
+        self.outputs = {signal: Lamp(str(signal)) for signal in OUTPUTS}
+        grid = QGridLayout()
+        for index, widget in enumerate([*self.inputs, *self.outputs.values()]):
+            grid.addWidget(widget, *divmod(index, 4))
+        self.switch = self._bit("Switch at RUN", lambda: PanelSignal.SWITCH)
+        self.switch.setToolTip("The RUN/STOP switch. The motion module heeds it only while D6509 is 1.")
+        self.encoder, self.encoder_speed = (
+            self._number(ENCODER, ""),
+            self._number(PanelSignal.ENCODER_SPEED, " /s"),
+        )
+        group = Group("Terminals")
+        group.add("", grid)
+        group.add("", self.switch)
+        group.add("Encoder", self.encoder)
+        group.add("Its speed", self.encoder_speed)
+        return group
+
+    def _fault_group(self) -> Group:
+        self.axis, self.alarm = QComboBox(), QComboBox()
+        for box in (self.axis, self.alarm):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for alarm in Alarm:
+            self.alarm.addItem(describe_alarm(alarm), alarm.value)
+        self.raise_alarm, self.end_alarm = QPushButton("Raise"), QPushButton("End cause")
+        self.end_alarm.setToolTip(
+            "The drive keeps its alarm until MC_Reset, which succeeds once the cause is gone."
+        )
+        self.raise_alarm.clicked.connect(
+            lambda: self._write(self._at_axis(AxisField.ALARM), self.alarm.currentData())
+        )
+        self.end_alarm.clicked.connect(lambda: self._write(self._at_axis(AxisField.ALARM), 0))
+        self.shown_alarm = label("–", wrap=True)
+        self.faults = {
+            field: self._bit(text, partial(self._at_axis, field)) for field, text in _FAULTS.items()
+        }
+        self.axis.currentIndexChanged.connect(self._follow_session)
+        group = Group("At the drive")
+        group.add("Axis", self.axis)
+        for box_ in self.faults.values():
+            group.add("", box_)
+        group.add("Alarm", self.alarm)
+        group.add("", row(self.raise_alarm, self.end_alarm))
+        group.add("Shows", self.shown_alarm)
+        return group
+
+    def _bit(self, text: str, signal: Callable[[], Signal | None]) -> QCheckBox:
+        box = QCheckBox(text)
+        box.clicked.connect(lambda on: self._write(signal(), on))
+        self._bits[box] = signal
+        return box
+
+    def _number(self, signal: Signal, suffix: str) -> QSpinBox:
+        box = QSpinBox(minimum=-(2**31), maximum=2**31 - 1, singleStep=1000)
+        box.setKeyboardTracking(False)
+        box.setSuffix(suffix)
+        box.setToolTip("Pulses; signed, 32 bits.")
+        box.setMinimumWidth(110)
+        box.valueChanged.connect(partial(self._write, signal))
+        self._numbers[box] = signal
+        return box
+
+    def _at_axis(self, field: AxisField) -> AxisSignal | None:
+        return AxisSignal(self.axis.currentData(), field) if self.axis.count() else None
+
+    def _write(self, signal: Signal | None, value: float) -> None:
+        if signal:
+            self._session.write(signal, value)
+
+    def _set_pace(self, *, paused: bool) -> None:
+        factor = 0 if paused else self.pace.currentData()
+        self._session.submit(lambda link: link.pace(factor))
+
+    def _list_axes(self) -> None:
+        chosen = self.axis.currentData()
+        self.axis.clear()
+        for axis in self._document.project.axis:
+            self.axis.addItem(axis.title, axis.node)
+        self.axis.setCurrentIndex(max(self.axis.findData(chosen), 0))
+        self._follow_session()
+
+    def _follow_session(self) -> None:
+        usable = self._session.connected and self._session.is_simulator
+        self._hint.setVisible(not usable)
+        for group in self._groups:
+            group.setEnabled(usable)
+        self._groups[-1].setEnabled(usable and self.axis.count() > 0)
+        wanted = [
+            *(signal() for signal in self._bits.values()),
+            *self._numbers.values(),
+            self._at_axis(AxisField.ALARM),
+        ]
+        self._session.want(self, [signal for signal in wanted if signal and usable])
+
+    def _take(self, sample: Sample) -> None:
+        if sample.pace is None:
+            return
+        self.clock.setText(f"{sample.seconds:.3f} s")
+        self.pause.setChecked(sample.pace == 0)
+        if sample.pace in _PACES.values() and not self.pace.view().isVisible():
+            self.pace.setCurrentIndex(list(_PACES.values()).index(sample.pace))
+        for box, bit in self._bits.items():
+            box.setChecked(bool((signal := bit()) and sample.number(signal)))
+        for output, lamp in self.outputs.items():
+            lamp.light("good" if sample.number(output) else "")
+        for number, signal in self._numbers.items():
+            if not number.hasFocus():
+                number.blockSignals(True)
+                number.setValue(int(sample.number(signal) or 0))
+                number.blockSignals(False)
+        alarm = (signal := self._at_axis(AxisField.ALARM)) and sample.number(signal)
+        self.shown_alarm.setText(describe_alarm(int(alarm)) if alarm else "no alarm")

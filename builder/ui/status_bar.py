@@ -1,0 +1,118 @@
+"""The controller's lamps and status word, and what we are connected to."""
+
+import time
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar, QWidget
+
+from builder.controller.datatypes import DataType
+from builder.controller.devices import COUNTS, Device
+from builder.controller.leds import front_panel
+from builder.controller.registers import STATUS_TEXTS, Status, describe_status
+from builder.editors.theme import theme
+from builder.editors.widgets import label, row, set_tone, tooltip
+from builder.project.signals import DeviceSignal
+from builder.ui.online import Online
+from builder.ui.session import Sample
+
+INPUTS, OUTPUTS = (
+    [DeviceSignal(Device(kind, n), DataType.BOOL) for n in range(COUNTS[kind])] for kind in "IQ"
+)
+_HARMLESS = Status.RUNNING | Status.DOWNLOADING | Status.NO_NODES
+
+
+class Lamp(QWidget):
+    def __init__(self, caption: str = "") -> None:
+        super().__init__()
+        self.caption, self.tone = caption, ""
+        self.setFixedSize(
+            QSize(13 + (self.fontMetrics().horizontalAdvance(caption) + 8 if caption else 0), 18)
+        )
+
+    def light(self, tone: str) -> None:
+        """No tone is dark."""
+        if tone != self.tone:
+            self.tone = tone
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(getattr(theme.colors, self.tone or "muted")))
+            painter.setBrush(QColor(getattr(theme.colors, self.tone or "window")))
+            painter.drawEllipse(QPointF(6, 9), 4, 4)
+            painter.setPen(QColor(theme.colors.muted))
+            painter.drawText(QRectF(15, 0, self.width(), 18), Qt.AlignmentFlag.AlignVCenter, self.caption)
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, online: Online) -> None:
+        super().__init__()
+        self._online = online
+        self.link, self.status, self.outdated = (
+            label(),
+            label(),
+            label("Changed since the download", "warning"),
+        )
+        self.progress, self.cancel = QProgressBar(textVisible=False), QPushButton("Cancel")
+        self.progress.setFixedSize(110, 12)
+        self.lamps = {name: Lamp(name) for name in (*front_panel(Status(0)), "ETH")}
+        self.points = {signal: Lamp() for signal in (*INPUTS, *OUTPUTS)}
+        for signal, lamp in self.points.items():
+            lamp.setToolTip(str(signal))
+        self.lamps["ETH"].setToolTip("Lit while the controller answers over Modbus TCP.")
+        inputs, outputs = ([self.points[signal] for signal in signals] for signals in (INPUTS, OUTPUTS))
+        panel = QWidget()
+        panel.setLayout(
+            layout := row(
+                *self.lamps.values(), label(" I ", "muted"), *inputs, label("  Q ", "muted"), *outputs
+            )
+        )
+        layout.setContentsMargins(8, 0, 4, 0)
+        layout.setSpacing(1)
+        for widget in (self.progress, self.cancel, self.outdated, self.link, self.status, panel):
+            self.addPermanentWidget(widget)
+        self.cancel.clicked.connect(online.cancel_transfer)
+        online.changed.connect(self._describe)
+        online.progressed.connect(self._show_progress)
+        online.session.sampled.connect(self._light)
+        online.session.want(self, list(self.points))
+        self._describe()
+
+    def _show_progress(self, done: int, total: int) -> None:
+        self.progress.setRange(0, total)
+        self.progress.setValue(done)
+
+    def _describe(self) -> None:
+        session = self._online.session
+        self.progress.setVisible(self._online.transferring)
+        self.cancel.setVisible(self._online.transferring)
+        self.outdated.setVisible(self._online.outdated)
+        self.status.setVisible(session.connected)
+        if session.sample is None:
+            self.link.setText("Connecting…" if session.active else "Not connected")
+            set_tone(self.link, "muted")
+            for lamp in (*self.lamps.values(), *self.points.values()):
+                lamp.light("")
+            return
+        kind = "Simulator" if session.is_simulator else "REAL DEVICE"
+        self.link.setText(f"{kind} {session.target}" if session.target else kind)
+        set_tone(self.link, "heading" if session.is_simulator else "warning")
+        status = session.sample.status
+        self.status.setText(f"{describe_status(status)}  (D6511 = {status.value:04X}h)")
+        self.status.setToolTip(
+            tooltip("\n".join(": ".join(texts) for bit, texts in STATUS_TEXTS.items() if bit & status))
+        )
+        set_tone(
+            self.status, "error" if status & ~_HARMLESS else "good" if status & Status.RUNNING else "muted"
+        )
+
+    def _light(self, sample: Sample) -> None:
+        now = int(1000 * time.monotonic())
+        for name, led in front_panel(sample.status).items():
+            self.lamps[name].light(("error" if led.red else "good") if led.pattern.lit_at(now) else "")
+            self.lamps[name].setToolTip(led.meaning)
+        self.lamps["ETH"].light("good")
+        for signal, lamp in self.points.items():
+            lamp.light("good" if sample.number(signal) else "")

@@ -1,0 +1,160 @@
+"""The main window: it only puts the parts together."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QPoint, QSettings, Qt
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMessageBox, QWidget
+
+import builder
+from builder.editors.document import Document
+from builder.editors.theme import DARK, theme
+from builder.editors.widgets import label
+from builder.ui import actions, messages
+from builder.ui.commands import Commands
+from builder.ui.files import ProjectFiles
+from builder.ui.navigation import ProblemList, ProjectTree
+from builder.ui.online import Online
+from builder.ui.simulator_panel import SimulatorPanel
+from builder.ui.status_bar import StatusBar
+from builder.ui.workspace import Workspace
+
+_Area = Qt.DockWidgetArea
+_NOTICE_MS = 4000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        self._settings = settings
+        self._may_close = False
+        system_is_dark = QApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
+        self._apply_theme(dark=settings.value("theme", "dark" if system_is_dark else "light") == "dark")
+        self.document = Document(self)
+        self.files = ProjectFiles(self, self.document, settings)
+        self.online = Online(self, self.document, self.files, settings)
+        self.pages = Workspace(self.document, self.online.session)
+        self.tree, self.problems = ProjectTree(self.document), ProblemList(self.document)
+        self.panel, self.status = SimulatorPanel(self.document, self.online.session), StatusBar(self.online)
+        self.commands = Commands(self, actions.menus(self), self.files)
+        self.setCentralWidget(self.pages)
+        self.setStatusBar(self.status)
+        self._add_toolbars()
+        self._add_docks()
+        self._connect_parts()
+        self._refresh()
+        self.resize(1366, 740)
+        for key, restore in {"geometry": self.restoreGeometry, "layout": self.restoreState}.items():
+            if isinstance(saved := settings.value(key), QByteArray):
+                restore(saved)
+
+    def _add_toolbars(self) -> None:
+        toolbar = self.toolbar = self.addToolBar("Toolbar")
+        toolbar.setObjectName("toolbar")
+        toolbar.setMovable(False)
+        self.commands.fill(toolbar, "new open save | undo redo |", captions=False)
+        toolbar.addWidget(label(" Target ", "muted"))
+        toolbar.addWidget(self.online.targets)
+        self.commands.fill(toolbar, "connect disconnect download | run stop reset", captions=True)
+        self.commands.fill(
+            self.pages.axes.toolbar, "add_axis edit_axis duplicate_axis remove_axis", captions=True
+        )
+
+    def _add_docks(self) -> None:
+        self.docks: dict[QWidget, QDockWidget] = {}
+        places = (
+            ("Project", self.tree, _Area.LeftDockWidgetArea),
+            ("Problems", self.problems, _Area.BottomDockWidgetArea),
+            ("Simulator", self.panel, _Area.RightDockWidgetArea),
+        )
+        for title, widget, area in places:
+            dock = self.docks[widget] = QDockWidget(title, self)
+            dock.setObjectName(title)
+            dock.setWidget(widget)
+            self.addDockWidget(area, dock)
+            self.commands.menus["View"].addAction(dock.toggleViewAction())
+        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
+        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+        self.resizeDocks(
+            [self.docks[self.tree], self.docks[self.panel]], [200, 230], Qt.Orientation.Horizontal
+        )
+        self.resizeDocks([self.docks[self.problems]], [115], Qt.Orientation.Vertical)
+
+    def _connect_parts(self) -> None:
+        document, pages = self.document, self.pages
+        for signal in (
+            *(document.changed, document.undo_stack.indexChanged, document.undo_stack.cleanChanged),
+            *(self.online.changed, self.files.saved, pages.axes.selection_changed, pages.currentChanged),
+        ):
+            signal.connect(self._refresh)
+        document.tasks.failed.connect(partial(messages.show, self))
+        self.tree.chosen.connect(pages.go_to)
+        self.problems.chosen.connect(pages.go_to)
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.tree.customContextMenuRequested.connect(self._show_axis_menu)
+        self.tree.itemSelectionChanged.connect(self._select_axis)
+        self.files.about_to_store.connect(pages.settings.commit)
+        self.files.opened.connect(lambda: pages.show_page(pages.axes if document.readable else pages.text))
+        self.files.saved.connect(lambda: self.status.showMessage(f"Saved {document.name}", _NOTICE_MS))
+        self.online.downloaded.connect(lambda: self.status.showMessage("Downloaded", _NOTICE_MS))
+        self.online.downloaded.connect(lambda: pages.show_page(pages.monitor))
+        pages.start.new_button.clicked.connect(self.commands["new"].trigger)
+        pages.start.open_button.clicked.connect(self.commands["open"].trigger)
+        pages.start.example_chosen.connect(self._open_example)
+
+    def _refresh(self) -> None:
+        self.commands.refresh()
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – MC Builder")
+        self.setWindowModified(self.document.modified)
+        for verb, text in {
+            "Undo": self.document.undo_stack.undoText(),
+            "Redo": self.document.undo_stack.redoText(),
+        }.items():
+            self.commands[verb.lower()].setText(f"&{verb} {text.lower()}".strip())
+
+    def _open_example(self, path: Path, run: bool) -> None:
+        self.files.open_path(path, as_copy=True, then=self.online.run_in_simulator if run else lambda: None)
+
+    def _select_axis(self) -> None:
+        for item in self.tree.selectedItems():
+            if (path := self.tree.path_of(item))[0] == "axis" and path[1:] and self.tree.hasFocus():
+                self.pages.axes.table.selectRow(int(path[1]))
+
+    def _show_axis_menu(self, point: QPoint) -> None:
+        if (item := self.tree.itemAt(point)) and self.tree.path_of(item)[0] == "axis":
+            self.commands.menus["Axis"].popup(self.tree.viewport().mapToGlobal(point))
+
+    def _apply_theme(self, *, dark: bool) -> None:
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        theme.apply(application, dark=dark)
+
+    def switch_theme(self) -> None:
+        self._apply_theme(dark=theme.colors is not DARK)
+        self._settings.setValue("theme", "dark" if theme.colors is DARK else "light")
+
+    def show_about(self) -> None:
+        text = (
+            f"MC Builder {builder.__version__}, under the MIT licence.\n\n"
+            "An independent tool for the DVP10MC11T, not made or endorsed by Delta. "
+            "It has not been tried on hardware, and it is not a safety device."
+        )
+        QMessageBox(
+            QMessageBox.Icon.Information, "About MC Builder", text, QMessageBox.StandardButton.Close, self
+        ).open()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.files.about_to_store.emit()
+        if self.document.modified and not self._may_close:
+            event.ignore()
+            self.files.after_settling_changes(self.close_without_asking)
+            return
+        self._settings.setValue("geometry", self.saveGeometry())
+        self._settings.setValue("layout", self.saveState())
+        self.online.session.shut_down()
+        self.document.tasks.close()
+
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()

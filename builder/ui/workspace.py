@@ -1,0 +1,80 @@
+"""The tabbed editors, and the way from a place in the project to the editor that shows it."""
+
+from PySide6.QtWidgets import QTabBar, QTabWidget, QToolButton, QWidget
+
+from builder.editors.axis.overview import AxesEditor
+from builder.editors.document import Document
+from builder.editors.settings import SettingsEditor
+from builder.editors.text import TextEditor
+from builder.editors.theme import theme
+from builder.project.problems import KeyPath
+from builder.project.source_map import SourceMap
+from builder.ui.monitor.view import Monitor
+from builder.ui.navigation import MONITOR, TEXT
+from builder.ui.session import Session
+from builder.ui.start_page import StartPage
+
+
+class Workspace(QTabWidget):
+    """Closing a tab only hides it, so it comes back as it was."""
+
+    def __init__(self, document: Document, session: Session) -> None:
+        super().__init__(movable=True)
+        self._document = document
+        self.start, self.settings = StartPage(document.tasks), SettingsEditor(document)
+        self.axes, self.text, self.monitor = (
+            AxesEditor(document),
+            TextEditor(document),
+            Monitor(document, session),
+        )
+        self._titles: dict[QWidget, str] = {
+            self.start: "Start",
+            self.settings: "Controller",
+            self.axes: "Axes",
+            self.text: "Project text",
+            self.monitor: "Monitor",
+        }
+        self.close_buttons: dict[QWidget, QToolButton] = {}
+        for page, title in self._titles.items():
+            self.setTabVisible(self.addTab(page, title), page is self.start)
+            if page is not self.start:  # it stays, so the window is never blank
+                self._add_close_button(page)
+        theme.changed.connect(self._paint_close_buttons)
+        self._paint_close_buttons()
+
+    def _add_close_button(self, page: QWidget) -> None:
+        button = self.close_buttons[page] = QToolButton()
+        button.setToolTip("Close")
+        button.setFixedSize(16, 16)
+        button.clicked.connect(lambda: self._close_tab(self.indexOf(page)))
+        self.tabBar().setTabButton(self.indexOf(page), QTabBar.ButtonPosition.RightSide, button)
+
+    def _paint_close_buttons(self) -> None:
+        for button in self.close_buttons.values():
+            button.setIcon(theme.icon("close", "muted"))
+
+    def show_page(self, page: QWidget) -> None:
+        self.setTabVisible(self.indexOf(page), True)
+        self.setCurrentWidget(page)
+
+    def close_current(self) -> None:
+        self._close_tab(self.currentIndex())
+
+    def _close_tab(self, index: int) -> None:
+        if self.widget(index) is not self.start:
+            self.setTabVisible(index, False)
+
+    def go_to(self, path: KeyPath, line: int = 0) -> None:
+        readable = self._document.readable
+        if path in (MONITOR, TEXT):
+            self.show_page(self.monitor if path == MONITOR else self.text)
+        elif readable and path[:1] == ("controller",):
+            self.show_page(self.settings)
+            self.settings.cycle.setFocus()
+        elif readable and path[:1] == ("axis",):
+            self.show_page(self.axes)
+            if path[1:] and int(path[1]) < len(self._document.project.axis):
+                self.axes.edit(int(path[1]), path[2:])
+        else:
+            self.show_page(self.text)
+            self.text.go_to_line(line or (SourceMap(self._document.text).line_of(path) if readable else 1))
