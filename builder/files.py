@@ -64,6 +64,9 @@ def _guess_code_page(raw: bytes) -> str:
     runs = [len(run) for run in bytes(b if b > 127 else 32 for b in raw).split()]
     if sum(runs) < 1.5 * len(runs) and _decodes(raw, "cp1252"):
         return "cp1252"
+    # A few Chinese names are too little for statistics, and this controller's home market uses GB2312.
+    if _decodes(raw, "gb2312"):
+        return "gb18030"
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(raw, cp_isolation=_CODE_PAGES).best()

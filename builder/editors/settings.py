@@ -64,9 +64,9 @@ class SettingsEditor(QWidget):
         if not self.cycle.isModified():
             self.cycle.show_value(project.controller.sync_cycle_ms)
         self._budget.setText(
-            f"One cycle's frames take up to {project.cyclic_bus_ms:.2f} ms at 1 Mbit/s. On real hardware allow "
-            f"{math.ceil(_MANUAL_MS_PER_AXIS * len(project.axis))} ms for these drives, plus the longest scan "
-            "(D6501), plus 1 ms spare."
+            f"One cycle's frames take up to {project.cyclic_bus_ms:.2f} ms at 1 Mbit/s. "
+            f"On real hardware allow {math.ceil(_MANUAL_MS_PER_AXIS * len(project.axis))} ms "
+            "for these drives, plus the longest scan (D6501), plus 1 ms spare."
         )
 
     def _show_problems(self) -> None:

@@ -52,11 +52,13 @@ QTabBar::tab { padding: 6px 10px; border: 0; border-bottom: 2px solid transparen
 QTabBar QToolButton { border: 0; }
 QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }
-QGroupBox { border: 1px solid $border; border-radius: 5px; margin-top: 9px; padding-top: 5px; background: $raised; }
+QGroupBox { border: 1px solid $border; border-radius: 5px; margin-top: 9px;
+  padding-top: 5px; background: $raised; }
 QGroupBox::title { subcontrol-origin: margin; left: 8px; padding: 0 4px; color: $accent; }
 QTreeView, QTableView, QPlainTextEdit { border: 1px solid $border; }
 QTreeView::item { padding: 3px 0; }
-QHeaderView::section { background: $raised; color: $muted; border: 0; border-bottom: 1px solid $border; padding: 5px; }
+QHeaderView::section { background: $raised; color: $muted; border: 0;
+  border-bottom: 1px solid $border; padding: 5px; }
 QLineEdit { border: 1px solid $border; border-radius: 3px; padding: 2px 3px; background: $surface; }
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $window; }
@@ -69,7 +71,8 @@ QLabel[tone="good"] { color: $good; }
 QLabel[tone="title"] { font-size: 17pt; font-weight: 600; }
 QLabel[tone="heading"] { font-weight: 600; }
 QFrame[tone="card"] { background: $surface; border: 1px solid $border; border-radius: 7px; }
-QPushButton[tone="primary"] { background: $accent; color: $on_accent; border: 0; border-radius: 4px; padding: 5px 12px; }
+QPushButton[tone="primary"] { background: $accent; color: $on_accent; border: 0;
+  border-radius: 4px; padding: 5px 12px; min-width: 54px; }
 QPushButton[tone="primary"]:focus, QPushButton[tone="primary"]:hover { text-decoration: underline; }
 QPushButton[tone="primary"]:disabled { background: $border; color: $muted; }
 """)

@@ -51,7 +51,7 @@ class _ServicePdu(ModbusPDU):
 
 
 class Client:
-    """Never repeats a request, and never reconnects by itself: a repeated write could move a machine twice."""
+    """Never repeats a request or reconnects by itself: a repeated write could move a machine twice."""
 
     def __init__(self, target: Target, timeout: float = TIMEOUT_SECONDS) -> None:
         self.target, self._timeout = target, timeout
@@ -117,7 +117,7 @@ class Client:
         except ModbusIOException:
             raise self._lost("no valid answer came in time.") from None
         except (ModbusException, OSError):
-            cause = f"the controller closed the connection. It has stopped, or has {modbus.MAX_MASTERS} masters already."
+            cause = f"the connection was closed. The controller is off, or has {modbus.MAX_MASTERS} masters."
             raise self._lost(cause) from None
         if reply.isError():
             code = reply.exception_code

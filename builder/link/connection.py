@@ -32,7 +32,7 @@ class Connection:
         except DeviceRefusedError:
             self.is_simulator = False
         except LinkLostError:
-            # Some devices ignore or hang up on a function that they lack. A plain read tells them from a dead one.
+            # Some devices hang up on a function that they lack. A plain read tells them from a dead one.
             self.is_simulator, self._client = False, Client(target, timeout)
             self.read([STATUS])
 

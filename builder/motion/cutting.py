@@ -14,7 +14,7 @@ def _curve(*points: KeyPoint) -> CamCurve:
 
 
 def _start_up(rest: KeyPoint, synchronous: KeyPoint) -> list[KeyPoint]:
-    """From rest to the material's speed. A short way begins late, or its quintic would first run backwards."""
+    """From rest to the material's speed. A short way begins late, or it would first run backwards."""
     latest = synchronous.master - 2 * (synchronous.slave - rest.slave)
     return [rest, rest._replace(master=max(rest.master, latest)), synchronous]
 

@@ -1,4 +1,4 @@
-"""The PLC module's devices and their exchange with the motion module (manual 2.2.3). It runs no ladder program."""
+"""The PLC module's devices and their exchange with the motion module (manual 2.2.3). It runs no ladder."""
 
 from builder.controller import plc_devices
 from builder.controller.registers import EXCHANGE_WORDS, FROM_PLC, TO_PLC

@@ -18,7 +18,10 @@ class Setting(NamedTuple):
 def trace(
     simulator: Simulator, seconds: float, settings: Sequence[Setting], signals: Sequence[Signal]
 ) -> Iterator[tuple[float, list[float]]]:
-    """The time and the values at the end of each cycle. A setting is seen by the first cycle that starts at or after its time."""
+    """The time and the values at the end of each cycle.
+
+    A setting is seen by the first cycle that starts at or after its time.
+    """
 
     def cycles_in(time: float) -> int:
         return math.ceil(time / simulator.cycle_seconds - 1e-9)

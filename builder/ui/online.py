@@ -105,7 +105,7 @@ class Online(QObject):
 
     def run(self) -> None:
         if self.session.sample and self.session.sample.status & Status.HALTED:
-            text = "After a stop, the controller runs again only after a reset, which clears all devices that are not latched."
+            text = "A stopped controller runs again only after a reset, which clears all unlatched devices."
             choice = {"Reset and run": partial(self._command, RunCommand.RESET)}
             messages.show(self._window, text, choice, question=True)
         else:

@@ -1,4 +1,4 @@
-"""The rotary cut and flying shear instructions (manual 4.7). All lengths share one unit of the user's choice."""
+"""The rotary cut and flying shear instructions (manual 4.7). All lengths share one unit."""
 
 from dataclasses import replace
 

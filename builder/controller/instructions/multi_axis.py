@@ -149,8 +149,8 @@ INSTRUCTIONS = (
             Pin(
                 "Mode",
                 UINT,
-                "0: the axis, at TriggerInput. At the drive's DI7, 1: the axis, 2: its CN1 pulses, 3: its CN5 "
-                "pulses. The encoder, 10: as TriggerInput rises, 11: as it falls.",
+                "0: the axis, at TriggerInput. At the drive's DI7, 1: the axis, 2: its CN1 pulses, "
+                "3: its CN5 pulses. The encoder, 10: as TriggerInput rises, 11: as it falls.",
                 one_of(0, 1, 2, 3, 10, 11),
             ),
             Pin("Mask", UINT, "Which trigger is taken; 0 and 1 both mean the first.", between(0, 255)),

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QHeaderView,
     QTableWidget,
     QTableWidgetItem,
     QToolBar,
@@ -58,6 +59,7 @@ class AxesEditor(QWidget):
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         style_as_list(self.table)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self._hint = label(tone="muted", wrap=True)
         layout = QVBoxLayout(self)
         for widget in (self.toolbar, self.table, self._hint):
@@ -124,7 +126,6 @@ class AxesEditor(QWidget):
         for index, axis in enumerate(self._axes):
             for column, text in enumerate(_cells(axis)):
                 self.table.setItem(index, column, QTableWidgetItem(text))
-        self.table.resizeColumnsToContents()
         self.table.setEnabled(self._document.readable)
         if not self._document.readable:
             self._hint.setText(

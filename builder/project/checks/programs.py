@@ -67,7 +67,7 @@ def _check_move(block: BoundBlock, axis: Axis) -> Iterator[Problem]:
         switch = homing.method(axis.homing_mode).switch
         key = "home_switch" if switch is homing.Switch.HOME else "limit_switches"
         if switch and getattr(axis, key) is None:
-            message = f"axis {axis.node} has no {key}, so in the simulator homing mode {axis.homing_mode} never ends."
+            message = f"axis {axis.node} has no {key}, so its simulated homing never ends."
             yield warning(block.path_of("Axis"), message)
     if block.instruction.name == "MC_MoveAbsolute" and (position := block.constant("Position")) is not None:
         if axis.type == "rotary" and not 0 <= position < axis.modulo:

@@ -1,6 +1,6 @@
 """What gears and cams share, and the gear.
 
-A slave's position is always worked out from the master's position, never summed from steps, so it cannot drift.
+A slave's position is worked out from its master's, never summed from steps, so it cannot drift.
 """
 
 import math

@@ -131,7 +131,8 @@ class AsdaDrive:
             self._mode_bits = 0 if servo.velocity or self._started else cia402.TARGET_REACHED_BIT
 
     def _check_limit_switches(self, heading: float) -> None:
-        if self._switches.limit_ahead(self.servo.position, heading):
+        commanded = abs(heading) * self._pulses_per_turn > 0.75  # not just the rounding of a fresh start
+        if commanded and self._switches.limit_ahead(self.servo.position, heading):
             self.raise_alarm(Alarm.FORWARD_LIMIT if heading > 0 else Alarm.REVERSE_LIMIT)
 
     def _run_homing(self, run: HomingRun, seconds: float) -> None:

@@ -134,7 +134,7 @@ def _listen(address: str, port: int) -> socket.socket:
     except (OSError, TypeError) as error:
         number = getattr(error, "errno", None) or 0
         causes = {
-            errno.EADDRINUSE: "the port is in use. Stop the program that has it, or choose another with --port.",
+            errno.EADDRINUSE: "the port is in use. Stop the program that has it, or choose another port.",
             errno.EACCES: "the port needs administrator rights. Choose one above 1023, such as --port 5020.",
         }
         cause = causes.get(number, f"{os.strerror(number)}." if number > 0 else "there is no such address.")

@@ -34,6 +34,6 @@ class Monitor(QWidget):
                 "Blue values can be set: tick a bit, or type a number and press Enter. Delete removes a row."
             )
         else:
-            advice = "Not connected, so nothing here is live. Download (F8) sends the project to the target and starts it."
+            advice = "Not connected, so nothing here is live. Download (F8) sends the project and starts it."
         self.hint.setText(refusal or advice)
         set_tone(self.hint, "error" if refusal else "muted")

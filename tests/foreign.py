@@ -1,0 +1,50 @@
+"""A Modbus device that is not ours: pymodbus's own server, holding the registers that a test gives it."""
+
+import asyncio
+import threading
+
+from pymodbus.server import ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+from builder.link.target import Target
+from tests.served import eventually
+
+
+class ForeignDevice:
+    def __init__(self, registers):
+        """`registers` maps a first address to the words from there on."""
+        self.functions = []
+        self.target = None
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._serve(registers)))
+        self._thread.start()
+        eventually(lambda: self.target)
+
+    async def _serve(self, registers):
+        def bits():
+            return [SimData(0x400, count=0x800, values=False, datatype=DataType.BITS)]
+
+        def words():
+            return [
+                SimData(first, values=list(run), datatype=DataType.REGISTERS)
+                for first, run in registers.items()
+            ]
+
+        device = SimDevice(1, simdata=(bits(), bits(), words(), words()))
+        self._server = ModbusTcpServer(device, address=("127.0.0.1", 0), trace_packet=self._note)
+        await self._server.serve_forever(background=True)
+        self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
+        self.target = Target("127.0.0.1", self._server.transport.sockets[0].getsockname()[1])
+        await self._stop.wait()
+        await self._server.shutdown()
+
+    def _note(self, sending, frame):
+        if not sending:
+            self.functions.append(frame[7])
+        return frame
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._loop.call_soon_threadsafe(self._stop.set)
+        self._thread.join()

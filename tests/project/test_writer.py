@@ -1,0 +1,121 @@
+import os
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from builder.errors import UserError
+from builder.files import write_atomically
+from builder.project.model import Axis, Controller, NcProgram, WatchTable
+from builder.project.reader import ProjectFile, read_text
+from builder.project.writer import render, rewrite
+from builder.shipped import example_paths
+
+TEXT = """# Line 3
+format = 1
+
+# Left
+[[axis]]
+node = 1   # on the door
+Max_Velocity = 1_000  # measured
+limits = [0, 5]
+
+# Right
+[[axis]]
+node = 2
+
+[[symbol]]
+name = "Go"
+device = "M0"
+"""
+OLD = read_text(TEXT).project
+LEFT, RIGHT = OLD.axis
+
+
+def test_an_edit_changes_only_its_own_value():
+    assert rewrite(TEXT, OLD, OLD.changed(axis=(LEFT.changed(max_velocity=250.5), RIGHT))) == TEXT.replace(
+        "1_000", "250.5"
+    )
+
+
+def test_switching_a_limit_off_removes_its_line():
+    assert rewrite(TEXT, OLD, OLD.changed(axis=(LEFT.changed(limits=None), RIGHT))) == TEXT.replace(
+        "limits = [0, 5]\n", ""
+    )
+
+
+def test_a_removed_axis_takes_its_comment_along():
+    assert rewrite(TEXT, OLD, OLD.changed(axis=(LEFT,))) == TEXT.replace(
+        "# Right\n[[axis]]\nnode = 2\n\n", ""
+    )
+
+
+def test_a_new_axis_goes_after_the_others():
+    new = OLD.changed(axis=(LEFT, RIGHT, Axis(node=3)))
+    assert rewrite(TEXT, OLD, new) == TEXT.replace("[[symbol]]", "[[axis]]\nnode = 3\n\n[[symbol]]")
+
+
+def test_edited_text_keeps_windows_line_ends():
+    file = ProjectFile.of(TEXT.replace("\n", "\r\n").encode(), "p")
+    assert file.bytes_for(TEXT + "# end\n") == file.raw + b"# end\r\n"
+
+
+@pytest.mark.parametrize("path", example_paths(), ids=lambda path: path.stem)
+def test_examples_survive_being_written_afresh(path):
+    project = ProjectFile.at(path).read().project
+    assert read_text(render(project)).project == project
+
+
+names = st.text(st.characters(codec="utf-8"), max_size=12) | st.sampled_from(
+    ['"""', "\n[[axis]]\n", "a\\", "# [x]"]
+)
+axes = st.builds(
+    Axis,
+    node=st.integers(1, 16),
+    name=names,
+    modulo=st.floats(1e-3, 1e9),
+    limits=st.none() | st.just((0, 1.5)),
+)
+layouts = st.sampled_from(
+    [
+        TEXT,
+        TEXT.rstrip(),
+        "axis = [{ node = 1 }]",
+        "controller.sync_cycle_ms = 2",
+        "[[axis]]\nnode = 1",
+        TEXT + "[[axis]]\nnode = 9\n[controller]\n",
+    ]
+)
+
+
+@given(
+    layouts,
+    st.lists(axes | st.sampled_from(OLD.axis), max_size=3),
+    names,
+    st.integers(1, 9),
+    st.lists(names, max_size=12),
+)
+def test_whatever_is_edited_reads_back_the_same(text, new_axes, name, cycle, signals):
+    old = read_text(text).project
+    new = old.changed(
+        axis=tuple(new_axes),
+        name=name,
+        controller=Controller(sync_cycle_ms=cycle),
+        watch=(WatchTable(signals=signals),),
+        nc=(NcProgram(id=1, text=name),),
+    )
+    rewritten = rewrite(text, old, new)
+    assert read_text(rewritten).project == new
+    assert read_text(rewrite(rewritten, new, old)).project == old
+
+
+def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "a.mcproj"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(UserError, match="No space left"):
+        write_atomically(path, b"new")
+    assert [(item.name, item.read_bytes()) for item in tmp_path.iterdir()] == [("a.mcproj", b"old")]

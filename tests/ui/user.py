@@ -1,0 +1,111 @@
+"""Works the window with mouse and keyboard."""
+
+from unittest import mock
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QMessageBox
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.document = qtbot, window, window.document
+
+    def wait(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=20000)
+
+    def settle(self):
+        self.wait(lambda: not self.document.tasks.pending and not self.document._check_timer.isActive())
+
+    def click(self, widget):
+        assert widget.isVisible() and widget.isEnabled()
+        spot = QPoint(8, widget.height() // 2) if isinstance(widget, QCheckBox) else widget.rect().center()
+        QTest.mouseClick(widget, LEFT, pos=spot)
+
+    def tool(self, name):
+        action = self.window.commands[name]
+        bars = (self.window.toolbar, self.window.pages.axes.toolbar)
+        self.click(next(button for bar in bars if (button := bar.widgetForAction(action))))
+
+    def press(self, keys):
+        self.window.activateWindow()
+        self.wait(self.window.isActiveWindow)
+        QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(keys))
+
+    def type(self, field, text):
+        field.setFocus()
+        QTest.keySequence(field, QKeySequence.StandardKey.SelectAll)
+        QTest.keyClick(field, Qt.Key.Key_Delete)
+        QTest.keyClicks(field, text)
+
+    def double_click(self, view, rectangle):
+        QTest.mouseClick(view.viewport(), LEFT, pos=rectangle.center())
+        QTest.mouseDClick(view.viewport(), LEFT, pos=rectangle.center())
+
+    def activate(self, tree, text):
+        (item,) = tree.findItems(text, Qt.MatchFlag.MatchStartsWith | Qt.MatchFlag.MatchRecursive)
+        self.double_click(tree, tree.visualItemRect(item))
+
+    def dialog(self):
+        self.wait(QApplication.activeModalWidget)
+        return QApplication.activeModalWidget()
+
+    def answer(self, caption):
+        """Gives the message."""
+        box = self.dialog()
+        assert isinstance(box, QMessageBox)
+        text = box.text()
+        self.click(next(button for button in box.buttons() if button.text().replace("&", "") == caption))
+        return text
+
+    def open(self, path):
+        with mock.patch.object(QFileDialog, "getOpenFileName", return_value=(str(path), "")):
+            self.tool("open")
+        self.settle()
+
+    def download(self):
+        with self.qtbot.waitSignal(self.window.online.downloaded, timeout=20000):
+            self.tool("download")
+        self.wait(lambda: self.status.startswith("Running"))
+
+    @property
+    def status(self):
+        return self.window.status.status.text() if self.window.status.status.isVisible() else ""
+
+    def cell(self, name, column=1):
+        model = self.window.pages.monitor.model
+        return next(
+            model.index(row, column) for row in range(model.rowCount()) if model.index(row, 0).data() == name
+        )
+
+    def edit_cell(self, index, text):
+        """Leaves the editor open."""
+        table = self.window.pages.monitor.table
+        self.double_click(table, table.visualRect(index))
+        editor = table.indexWidget(index)
+        self.type(editor, text)
+        return editor
+
+    def enter(self, index, text):
+        editor = self.edit_cell(index, text)
+        if editor.completer():
+            editor.completer().popup().hide()
+        QTest.keyClick(editor, Qt.Key.Key_Return)
+        self.wait(lambda: not self.window.pages.monitor.table.indexWidget(index))
+        self.settle()
+
+    def watch(self, *names):
+        for name in names:
+            self.enter(self.cell("Add a signal…", 0), name)
+
+    def tick(self, name):
+        table = self.window.pages.monitor.table
+        self.wait(lambda: self.cell(name).data(Qt.ItemDataRole.CheckStateRole) is not None)
+        rectangle = table.visualRect(self.cell(name))
+        QTest.mouseClick(table.viewport(), LEFT, pos=QPoint(rectangle.left() + 10, rectangle.center().y()))
+
+    def sees(self, name, text):
+        self.wait(lambda: self.cell(name).data() == text)
