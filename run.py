@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -30,8 +29,7 @@ def succeeds(*command: str | Path) -> bool:
 
 def create_environment() -> None:
     say(f"Creating a virtual environment in {VENV}")
-    if not succeeds(sys.executable, "-m", "venv", "--clear", VENV):
-        shutil.rmtree(VENV, ignore_errors=True)
+    if not succeeds(sys.executable, "-m", "venv", VENV):
         sys.exit(
             "That failed. On Debian and Ubuntu, install python3-venv first: sudo apt-get install python3-venv"
         )

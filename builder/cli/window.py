@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from builder.cli.arguments import PATH
+from builder.errors import UserError
 
 
 @click.command("open")
@@ -17,6 +18,9 @@ def open_window(project: Path | None) -> None:
     desktop.require_display()
     desktop.require_libraries()
 
-    from builder.ui.app import run
+    try:
+        from builder.ui.app import run
+    except ImportError as error:
+        raise UserError(f"Qt cannot be loaded: {error}") from None
 
     sys.exit(run(project, desktop.NO_DISPLAY))

@@ -6,7 +6,7 @@ The checker reports what cannot be resolved; the simulator runs what can.
 import contextlib
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from builder.errors import UserError, suggestion
 from builder.project.model import Block, Project, Symbol, Value
 from builder.project.problems import KeyPath, Problem
 
+_MOST_HINTS = 50
 _NAME = re.compile(r"[^\W\d][\w\- ]*(?<! )")
 _BLOCK_ID = re.compile(r"\w[\w\- ]*(?<! )")
 
@@ -105,7 +106,7 @@ class Binding:
     def symbol(self, name: str) -> BoundSymbol:
         if found := self.symbols.get(name.casefold()):
             return found
-        hint = suggestion(name, (symbol.source.name for symbol in self.symbols.values()))
+        hint = self._hint(name, (symbol.source.name for symbol in self.symbols.values()))
         raise UserError(f"'{name}' is neither a device nor a symbol of the project.{hint}")
 
     def pin(self, text: str, program: int | None = None) -> Wire:
@@ -119,13 +120,17 @@ class Binding:
         else:
             found = [block for block in found if block.program == program] or found
         if not found:
-            hint = suggestion(block_id, (block.source.id for block in self.blocks))
+            hint = self._hint(block_id, (block.source.id for block in self.blocks))
             raise UserError(f"there is no block '{'.'.join([*scope, block_id])}'.{hint}")
         if len(found) > 1:
             raise UserError(
                 f"several programs have a block '{block_id}'; write Program.{block_id}.{pin_name}."
             )
         return Wire(found[0], found[0].instruction.pin(pin_name))
+
+    def _hint(self, word: str, known: Iterable[str]) -> str:
+        """Searching thousands of names for each of thousands of mistakes would take minutes."""
+        return suggestion(word, known) if len(self.problems) < _MOST_HINTS else ""
 
     @contextlib.contextmanager
     def _reporting(self, path: KeyPath) -> Iterator[None]:

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator, MutableMapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import tomlkit
@@ -92,11 +93,8 @@ def rewrite(text: str, old: Project, new: Project) -> str:
     """`text`, which holds `old`, changed to hold `new`."""
     if old == new:
         return text
-    head, *chunks = _split(text)
-    # Tables written inline or with dotted keys have no lines of their own to keep.
-    if any(key.lower() in _SECTION_KEYS for key in tomllib.loads(head.text)):
-        return render(new)
     try:
+        head, *chunks = before = _split(text)
         for key in _SECTION_KEYS:
             if getattr(old, key) != getattr(new, key):
                 chunks = _replace_section(chunks, key, _items(getattr(old, key)), _items(getattr(new, key)))
@@ -104,17 +102,21 @@ def rewrite(text: str, old: Project, new: Project) -> str:
         return render(new)
     document = tomlkit.parse(head.text)
     _update_keys(document, old, new)
-    return _join([tomlkit.dumps(document), *(chunk.text for chunk in chunks)], _split(text))
+    return _join([tomlkit.dumps(document), *(chunk.text for chunk in chunks)], before)
 
 
 class _UnusualLayoutError(Exception):
-    pass
+    """Tables that are inline, dotted or interleaved have no run of lines to call their own."""
 
 
 def _split(text: str) -> list[_Chunk]:
     lines = [line + "\n" for line in text.removesuffix("\n").split("\n")]
-    tops = [section for section in sections(text) if len(section.path) <= 2]
+    found = sections(text)
+    interleaved = any(len(b.path) > 2 and a.path[:2] != b.path[:2] for a, b in pairwise(found))
+    tops = [section for section in found if len(section.path) <= 2]
     ends = [section.start for section in tops[1:]] + [len(lines)]
+    if interleaved or any(key.lower() in _SECTION_KEYS for key in tomllib.loads("".join(lines[: ends[0]]))):
+        raise _UnusualLayoutError
     return [
         _Chunk(str(section.path[0]) if section.path else "", "".join(lines[section.start : end]))
         for section, end in zip(tops, ends, strict=True)

@@ -65,6 +65,8 @@ class Online(QObject):
             self.session.hang_up()
         self.targets.setCurrentIndex(0)
         self.targets.setEditText(EMBEDDED)
+        if not self.session.active:
+            self.open()
         self.session.submit(lambda link: link.pace(1))
         self.download()
 

@@ -119,3 +119,9 @@ def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
     with pytest.raises(UserError, match="No space left"):
         write_atomically(path, b"new")
     assert [(item.name, item.read_bytes()) for item in tmp_path.iterdir()] == [("a.mcproj", b"old")]
+
+
+def test_removing_an_axis_keeps_a_block_that_was_written_below_it():
+    text = '[[program]]\n[[axis]]\nnode = 1\n[[program.block]]\nid = "b"\ntype = "OUT"\n'
+    old = read_text(text).project
+    assert read_text(rewrite(text, old, old.changed(axis=()))).project.program[0].block[0].id == "b"

@@ -219,3 +219,13 @@ def test_a_real_slave_stays_within_a_pulse_across_the_wrap():
     m.complete("move", within=60)
     m.run(0.5)
     assert m["axis2.position"] == pytest.approx(-7 / 9 * 2**32, abs=1, rel=0)
+
+
+@pytest.mark.parametrize("cycles", range(1, 8))
+def test_nor_does_a_stop_at_any_moment_of_the_homing(cycles):
+    home = block("home", "MC_PassiveHome", Axis=1, Position=50000)
+    m = Machine(gear(), home, stop(), axes=[{"homing_mode": 35}, {}])
+    m.fire("gear", "home")
+    m.step(cycles - 1)
+    m.complete("stop")
+    assert m["axis2.command"] == 0

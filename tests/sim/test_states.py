@@ -97,8 +97,7 @@ def test_an_enabled_axis_that_is_lost_needs_a_reset_and_keeps_its_position():
     assert m.error_of("reset") == 4
     m["axis1.offline"] = 0
     m.until("D6511", 0x0800, within=1)
-    m.step()
-    assert m["alarm.ErrorID"] == 0x1303
+    m.until("alarm.ErrorID", 0x1303, within=0.02)
     m.complete("reset")
     m.complete("power1", "Status")
     assert m["axis1.command"] == pytest.approx(500, abs=5)

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from builder.controller.datatypes import DataType
@@ -14,6 +14,7 @@ BOOL, INT, UINT = DataType.BOOL, DataType.INT, DataType.UINT
 DINT, UDINT, REAL = DataType.DINT, DataType.UDINT, DataType.REAL
 
 
+@lru_cache(4096)
 def fold(name: str) -> str:
     """Names match in any letter case, whatever spaces and punctuation they have."""
     return re.sub(r"[\s_/-]", "", name).casefold()

@@ -12,6 +12,7 @@ from builder.sim.axes.setup import AxisSetup
 from builder.sim.can.remote_drive import RemoteDrive
 
 _UNPOWERED = (AxisState.DISABLE, AxisState.ERROR_STOP)
+_ABSURD = 1e100
 
 
 class Axis:
@@ -22,7 +23,7 @@ class Axis:
         self.pulses_per_unit = setup.pulses_per_turn / setup.units_per_motor_turn
         self.state = AxisState.DISABLE if drive else AxisState.STAND_STILL
         self.position = self.velocity = self.acceleration = 0.0
-        self.origin_shift = 0.0  # what homing has taken off the position
+        self._origin_shift = 0.0  # what homing has taken off the position
         self.phase_shift = 0.0  # of its master, as MC_Phasing has left it
         self.motion: Motion | None = None
         self.overlays: list[Motion] = []  # superimposed moves, each counted from 0
@@ -30,6 +31,7 @@ class Axis:
         self.capture: Job | None = None
         self._base = 0.0  # the position without the overlays
         self._cycle = -1
+        self._magnitude_scale = max(self.pulses_per_unit, 1.0)
         self._limits = setup.limits
 
     @property
@@ -39,7 +41,7 @@ class Axis:
     @property
     def travel(self) -> float:
         """The position as slaves see it: homing does not make it jump."""
-        return self.position + self.origin_shift
+        return self.position + self._origin_shift
 
     @property
     def powered(self) -> bool:
@@ -53,6 +55,11 @@ class Axis:
         """With several moves at once, only the last to end waits for the motor."""
         lag = abs(self.position - self.actual) * self.pulses_per_unit
         return lag <= self.setup.window_pulses or any(m is not move and not m.over for m in self.motions)
+
+    def set_origin(self, position: float) -> None:
+        """Calls the present place `position`."""
+        self._origin_shift += self.position - position
+        self.position = position
 
     def admit(self, command: Command) -> None:
         error = refusal(command, self.state)
@@ -118,12 +125,16 @@ class Axis:
         self._base = sample[0]
         if self.overlays or self.overlaid:
             sample = self._add_overlays(*sample)
-        if self._limits and self._would_overrun(sample, motion):
+        # Extreme inputs can overflow even a double. The comparison is false for NaN too.
+        if not (abs(sample[0]) + abs(sample[1]) + abs(sample[2])) * self._magnitude_scale < _ABSURD:
+            self._drop_motions(ErrorId.BAD_INPUT)
+            sample = (self.position, 0.0, 0.0)
+        elif self._limits and self._would_overrun(sample, motion):
             self.brake(AxisState.ERROR_STOP, ErrorId.BAD_INPUT)
             self._run(self.motion)
             return
         self.position, self.velocity, self.acceleration = sample
-        if motion and motion.over:
+        if self.motion and self.motion.over:
             self.motion = None
         if self.motion is None and not self.overlays:
             self.velocity = self.acceleration = self.overlaid = 0.0

@@ -7,9 +7,13 @@ from builder.fieldbus import cia402
 from builder.fieldbus.cia402 import Mode
 from builder.motion.ramps import Sample
 from builder.sim.axes.axis import Axis
+from builder.sim.axes.jobs import Outcome
 from builder.sim.axes.motion import Motion
 from builder.sim.can.remote_drive import RemoteDrive
 from builder.sim.can.sdo_client import Transfer
+
+_HOME_FOUND = cia402.TARGET_REACHED_BIT | cia402.MODE_ACTIVE_BIT
+_RESULT_BITS = _HOME_FOUND | cia402.HOMING_ERROR_BIT
 
 
 class DriveLed(Motion):
@@ -20,6 +24,10 @@ class DriveLed(Motion):
         self._leaving = self._returning = False
         self._verdict = ErrorId.NONE
 
+    @property
+    def _home_found(self) -> bool:
+        return self.drive.mode is Mode.HOMING and self.drive.statusword & _RESULT_BITS == _HOME_FOUND
+
     def leave(self, verdict: ErrorId = ErrorId.NONE) -> None:
         """Has the drive halt, then takes it back to interpolation."""
         self._leaving, self._verdict = True, verdict
@@ -27,8 +35,11 @@ class DriveLed(Motion):
 
     def sample(self, axis: Axis) -> Sample:
         drive = self.drive
+        if self._home_found:  # also when a stop has come in the very same cycle
+            drive.pulses = wrap32(drive.pulses)
+            axis.set_origin(axis.actual)
         if not self._leaving:
-            self._lead(axis)
+            self._lead()
         elif not self._returning:
             # With the start bit off, bit 10 alone says that the motor has come to rest.
             if drive.statusword & _RESULT_BITS == cia402.TARGET_REACHED_BIT:
@@ -36,14 +47,11 @@ class DriveLed(Motion):
                 self._returning = True
         elif drive.mode is Mode.INTERPOLATED:
             self.over = True
-            self.fail(self._verdict) if self._verdict else self.finish()
+            self._end(Outcome.FAILED if self._verdict else Outcome.DONE, self._verdict)
         return axis.actual, (axis.actual - axis.position) / axis.cycle_seconds, 0.0
 
-    def _lead(self, axis: Axis) -> None:
+    def _lead(self) -> None:
         pass
-
-
-_RESULT_BITS = cia402.TARGET_REACHED_BIT | cia402.MODE_ACTIVE_BIT | cia402.HOMING_ERROR_BIT
 
 
 class Halt(DriveLed):
@@ -61,21 +69,11 @@ class Homing(DriveLed):
         super().__init__(drive)
         drive.change_mode(Mode.HOMING, (cia402.HOME_OFFSET, offset_pulses))
 
-    def _lead(self, axis: Axis) -> None:
+    def _lead(self) -> None:
         if self.drive.mode is Mode.HOMING and self.drive.statusword & cia402.HOMING_ERROR_BIT:
             self.leave(ErrorId.DRIVE_FAULT)
-        elif self._home_found():
-            self._adopt_origin(axis)
+        elif self._home_found:
             self.leave()
-
-    def _home_found(self) -> bool:
-        found = self.drive.statusword & _RESULT_BITS == cia402.TARGET_REACHED_BIT | cia402.MODE_ACTIVE_BIT
-        return found and self.drive.mode is Mode.HOMING
-
-    def _adopt_origin(self, axis: Axis) -> None:
-        self.drive.pulses = wrap32(self.drive.pulses)
-        axis.origin_shift += axis.position - axis.actual
-        axis.position = axis.actual
 
 
 class Torque(DriveLed):
@@ -88,7 +86,7 @@ class Torque(DriveLed):
         self._transfer: Transfer | None = None
         drive.change_mode(Mode.TORQUE, (cia402.TARGET_TORQUE, permille))
 
-    def _lead(self, axis: Axis) -> None:
+    def _lead(self) -> None:
         if self.permille != self._sent and (self._transfer is None or self._transfer.ended):
             self._sent = self.permille
             self._transfer = self.drive.sdo.submit(Transfer.write(cia402.TARGET_TORQUE, self.permille))

@@ -97,9 +97,7 @@ class PassiveHome(EdgeBlock, instruction="MC_PassiveHome"):
         require(abs(offset) <= DataType.DINT.high)
         if axis.drive:
             return axis.start(Homing(axis.drive, offset))
-        home = -offset / axis.pulses_per_unit  # a virtual axis has nothing to look for
-        axis.origin_shift += axis.position - home
-        axis.position = home
+        axis.set_origin(-offset / axis.pulses_per_unit)  # a virtual axis has nothing to look for
         return None
 
 

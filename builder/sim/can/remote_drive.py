@@ -5,7 +5,7 @@ from collections import deque
 from enum import Enum, auto
 
 from builder.controller.datatypes import wrap32
-from builder.fieldbus import cia301, cia402, cyclic
+from builder.fieldbus import asda, cia301, cia402, cyclic
 from builder.fieldbus.cia301 import Entry, NmtCommand, NmtState
 from builder.fieldbus.cia402 import Control, Mode, PowerState
 from builder.project.model import Axis
@@ -15,6 +15,7 @@ from builder.sim.can.sdo_client import SdoClient, Transfer
 
 _RETRY_MS = 200
 _MISSED_PDOS = 5
+_ENABLE = Control.ENABLE.bits
 _COMMAND = cia301.layout_of(cyclic.COMMAND)
 _FEEDBACK = cia301.layout_of(cyclic.FEEDBACK)
 _log = logging.getLogger(__name__)
@@ -101,7 +102,7 @@ class RemoteDrive:
         if not self.wants_enabled:
             return Control.FAULT_RESET.bits if self.wants_fault_reset else Control.SHUTDOWN.bits
         if self.power_state is PowerState.ENABLED:
-            return 0x0F if self.mode is None or self.halted else 0x0F | cia402.START_BIT
+            return _ENABLE if self.mode is None or self.halted else _ENABLE | cia402.START_BIT
         return cia402.STEP_TO_ENABLED.get(self.power_state, Control.DISABLE_VOLTAGE).bits
 
     def _call_node(self) -> None:
@@ -182,6 +183,18 @@ class RemoteDrive:
         self.pulses += wrap32(pulses - self.pulses)
         if statusword != self.statusword:
             self.statusword, self.power_state = statusword, PowerState.of(statusword)
+            self._catch_up_on_alarm()
+
+    def _catch_up_on_alarm(self) -> None:
+        """An EMCY frame is sent once, and is missed if the cable was out."""
+        if not self.faulted:
+            self.alarm = 0
+        elif not self.alarm:
+            self.sdo.submit(Transfer.read(asda.ALARM_CODE)).then = self._on_alarm_read
+
+    def _on_alarm_read(self, transfer: Transfer) -> None:
+        if self.faulted and not transfer.abort:
+            self.alarm = transfer.value
 
     def _on_extras(self, data: bytes) -> None:
         if len(data) == self._extra_layout.size:

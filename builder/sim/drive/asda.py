@@ -13,7 +13,7 @@ from builder.sim.drive.dictionary import AbortError, Dictionary
 from builder.sim.drive.homing import HomingRun, Switches
 from builder.sim.drive.node import Node
 from builder.sim.drive.objects import PDOS, asda_objects
-from builder.sim.drive.servo import Servo
+from builder.sim.drive.servo import LOOP_BANDWIDTH, Servo
 
 OVERSPEED_FACTOR = 1.1
 _LATE_SYNC_PERIODS = 4
@@ -121,7 +121,9 @@ class AsdaDrive:
             if self._switches.spans and heading * servo.velocity > 0:
                 self._check_limit_switches(heading)
         elif self._homing:
-            self._run_homing(self._homing, seconds)
+            self._homing.advance(seconds)
+            servo.follow(self._demand, self._homing.position, seconds)
+            self._demand = self._next_demand = self._homing.position
         else:
             if self._mode is Mode.TORQUE and self._started:
                 servo.push(self.dictionary[cia402.TARGET_TORQUE] / 1000, self._speed_limit(), seconds)
@@ -135,19 +137,17 @@ class AsdaDrive:
         if commanded and self._switches.limit_ahead(self.servo.position, heading):
             self.raise_alarm(Alarm.FORWARD_LIMIT if heading > 0 else Alarm.REVERSE_LIMIT)
 
-    def _run_homing(self, run: HomingRun, seconds: float) -> None:
-        run.advance(seconds)
-        self.servo.follow(self._demand, run.position, seconds)
-        self._demand = self._next_demand = run.position
-        settled = (
-            abs(run.position - self.servo.position) + abs(self.servo.velocity) * seconds < _SETTLED_TURNS
-        )
+    def _report_homing(self, run: HomingRun) -> None:
+        """At a SYNC, so that the new origin never reaches the master without the bit that announces it."""
+        servo = self.servo
+        settled = abs(run.position - servo.position) + abs(servo.velocity) / LOOP_BANDWIDTH < _SETTLED_TURNS
         if run.at_rest and settled and not self._mode_bits:
             if run.home is None:
                 self._mode_bits = cia402.HOMING_ERROR_BIT | cia402.TARGET_REACHED_BIT
             else:
                 self._origin = run.home + self.dictionary[cia402.HOME_OFFSET] / self._pulses_per_turn
                 self._mode_bits = cia402.MODE_ACTIVE_BIT | cia402.TARGET_REACHED_BIT
+            self._measure()
 
     def _alarm_cause(self) -> int:
         servo = self.servo
@@ -164,13 +164,15 @@ class AsdaDrive:
 
     def _on_sync(self) -> None:
         values = self._values
-        # What one SYNC is late by adds to the next, so a bus that is always a little too slow is noticed too.
-        self._sync_lateness = max(0.0, self._sync_lateness - values[_PERIOD] / 1e6)
+        # Lateness adds up, so a bus that is always a little too slow is noticed; it also slowly wears off.
+        self._sync_lateness = max(0.0, self._sync_lateness - 1.001 * values[_PERIOD] / 1e6)
         if values[_CONTROLWORD] != self._controlword:
             self._obey(values[_CONTROLWORD])
         if self._started and self._mode is Mode.INTERPOLATED:
             self._target_pulses += wrap32(values[_TARGET] - self._target_pulses)
             self._next_demand = self._origin + self._target_pulses / self._pulses_per_turn
+        elif self._homing:
+            self._report_homing(self._homing)
 
     def _obey(self, controlword: int) -> None:
         control, before = Control.of(controlword), Control.of(self._controlword)

@@ -8,7 +8,7 @@ from builder.sim.can.bus import Port
 from builder.sim.drive.dictionary import AbortError, Dictionary
 from builder.sim.drive.pdos import Pdos
 
-_COMMUNICATION_OBJECTS = range(0x1000, 0x2000)
+_COMMUNICATION_OBJECTS = range(0x1005, 0x2000)  # the error register before them stays as it is
 _NMT_TARGETS = {
     NmtCommand.START: NmtState.OPERATIONAL,
     NmtCommand.STOP: NmtState.STOPPED,
@@ -31,7 +31,6 @@ class Node:
         self._port, self._id, self._dictionary, self._on_sync = port, node_id, dictionary, on_sync
         self._pdos = Pdos(port, dictionary, pdos)
         self._since_own_heartbeat_ms = self._since_master_heartbeat_ms = 0.0
-        self._emergency = b""
         dictionary.guards[_CONSUMER] = self._watch_master
         port.listen(cia301.NMT, self._on_nmt)
         port.listen(cia301.SYNC, self._on_sync_frame)
@@ -50,7 +49,6 @@ class Node:
         """Code 0 says that the error has gone."""
         self._dictionary[cia301.ERROR_REGISTER] = register = int(code != 0)
         frame = cia301.EMCY_FRAME.pack(code, register, alarm)
-        self._emergency = frame if code else b""
         if self.state is not NmtState.STOPPED:
             self._port.send(cia301.EMCY + self._id, frame)
 
@@ -77,13 +75,10 @@ class Node:
 
     def _enter(self, state: NmtState) -> None:
         self.state = state
-        if state is not NmtState.OPERATIONAL:
+        if state is NmtState.OPERATIONAL:
+            self._pdos.start()
+        else:
             self._pdos.stop()
-            return
-        self._pdos.start()
-        if self._emergency:  # a master that was away has not heard it
-            self._dictionary[cia301.ERROR_REGISTER] = 1
-            self._port.send(cia301.EMCY + self._id, self._emergency)
 
     def _on_sync_frame(self, _data: bytes) -> None:
         if self.state is NmtState.OPERATIONAL:
