@@ -1,6 +1,6 @@
 """The axis states and which command each one accepts (manual 4.2)."""
 
-from enum import Enum, IntEnum, auto
+from enum import Enum, IntEnum
 
 from builder.controller.error_ids import ErrorId
 
@@ -27,19 +27,19 @@ class AxisState(IntEnum):
 
 
 class Command(Enum):
-    POWER = auto()
-    RESET = auto()
-    MOVE = auto()
-    SUPERIMPOSE = auto()
-    STOP = auto()
-    HOME = auto()
-    TORQUE = auto()
-    COUPLE = auto()
-    PHASE = auto()
-    GEAR_OUT = auto()
-    CAM_OUT = auto()
-    START_CUTTING = auto()
-    ROTARY_OUT = auto()
+    POWER = "MC_Power"
+    RESET = "MC_Reset"
+    MOVE = "absolute, relative, additive and velocity moves"
+    SUPERIMPOSE = "MC_MoveSuperImposed"
+    STOP = "MC_Stop"
+    HOME = "MC_PassiveHome"
+    TORQUE = "DMC_SetTorque"
+    COUPLE = "MC_GearIn, MC_CamIn"
+    PHASE = "MC_Phasing"
+    GEAR_OUT = "MC_GearOut"
+    CAM_OUT = "MC_CamOut"
+    START_CUTTING = "APF_RotaryCut_In, APF_FlyingShear"
+    ROTARY_OUT = "APF_RotaryCut_Out"
 
 
 _S = AxisState

@@ -12,6 +12,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QResizeEvent,
+    QShowEvent,
     QSyntaxHighlighter,
     QTextCursor,
     QTextFormat,
@@ -72,9 +73,6 @@ class TextEditor(QPlainTextEdit):
         self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.setUndoRedoEnabled(False)  # the project's own stack does it
         self.setViewportMargins(self.fontMetrics().horizontalAdvance("000000") + 8, 0, 0, 0)
-        self._load()
-        self.moveCursor(QTextCursor.MoveOperation.Start)
-        self._mark_problems()
         self.updateRequest.connect(self._update_gutter)
         self.document().contentsChange.connect(self._store)
         document.changed.connect(self._load)
@@ -96,6 +94,11 @@ class TextEditor(QPlainTextEdit):
         else:
             super().keyPressEvent(event)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._load()
+        self._mark_problems()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         area = self.contentsRect()
@@ -113,6 +116,8 @@ class TextEditor(QPlainTextEdit):
             self._source.edit_text(text)
 
     def _load(self) -> None:
+        if not self.isVisible():
+            return  # colouring a large project takes a while; it can wait until someone looks
         old, new = self._text(), self._source.text
         if old != new:
             # Replacing only what differs keeps the view still, and leaves the cursor at the change.
@@ -124,6 +129,8 @@ class TextEditor(QPlainTextEdit):
             self._loading = True
             cursor.insertText(new[head : len(new) - tail])
             self._loading = False
+            if "\n" in new[head : len(new) - tail].rstrip():
+                cursor.setPosition(_utf16_length(old[:head]))  # a long change is read from its top
             self.setTextCursor(cursor)
         self._shown = self._text()
 

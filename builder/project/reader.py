@@ -16,7 +16,7 @@ from builder.project.binding import Binding
 from builder.project.checks import check
 from builder.project.model import FORMAT, Project, Table
 from builder.project.problems import KeyPath, Problem, ProjectError, warning
-from builder.project.source_map import SourceMap
+from builder.project.source_map import SourceMap, with_plain_spaces
 
 MAX_FILE_BYTES = 16 * 2**20
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
@@ -53,7 +53,8 @@ class ProjectFile:
     @classmethod
     def of(cls, raw: bytes, origin: str) -> "ProjectFile":
         try:
-            return cls(raw, files.decode(raw))
+            decoded = files.decode(raw)
+            return cls(raw, replace(decoded, text=with_plain_spaces(decoded.text)))
         except UserError as error:
             raise UserError(f"{origin}: {error}") from None
 

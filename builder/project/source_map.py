@@ -11,8 +11,16 @@ _HIDING = re.compile(
     r'"""(?:\\.|[^\\])*?"{3,5}' r"|'''.*?'{3,5}" r'|"(?:\\.|[^"\\\n])*"' r"|'[^'\n]*'" r"|#[^\n]*",
     re.DOTALL,
 )
+_ODD_SPACE = "[\u00a0\u202f\u3000]"
 _HEADER = re.compile(r"\s*(\[\[?)([^\]]+)\]")
 _KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*=""")
+
+
+def with_plain_spaces(text: str) -> str:
+    """Text pasted from a web page or typed with an East Asian keyboard has spaces that TOML does not know."""
+    if not re.search(_ODD_SPACE, text):
+        return text
+    return re.sub(f"({_HIDING.pattern})|{_ODD_SPACE}", lambda match: match[1] or " ", text, flags=re.DOTALL)
 
 
 @dataclass

@@ -18,8 +18,8 @@ _EXTRAS = {
 }
 
 
-def _saturated(value: float, type: DataType = DataType.DINT) -> int:
-    return round(min(max(value, type.low), type.high))
+def _saturated(value: float, low: float = DataType.DINT.low, high: float = DataType.DINT.high) -> int:
+    return round(value if low <= value <= high else low if value < low else high)
 
 
 class AxisRegisters:
@@ -33,7 +33,9 @@ class AxisRegisters:
         source = axis.setup.source
         self._shows_position = source is None or "position" in source.cyclic
         for register, value in self._parameters().items():
-            memory.cell(register.of(axis.number), register.type).set(_saturated(value, register.type))
+            memory.cell(register.of(axis.number), register.type).set(
+                _saturated(value, register.type.low, register.type.high)
+            )
 
     def _parameters(self) -> dict[AxisRegister, float]:
         setup = self._axis.setup

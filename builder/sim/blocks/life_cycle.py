@@ -11,6 +11,7 @@ from builder.sim.blocks.context import Context
 from builder.sim.blocks.wiring import Pins
 from builder.sim.can.remote_drive import RemoteDrive
 
+_RUNNING = Outcome.RUNNING
 Scan = Callable[[], None]
 BEHAVIOURS: dict[str, Callable[[Pins, Context], Scan]] = {}
 
@@ -68,9 +69,11 @@ class EdgeBlock(Block):
         super().__init__(pins, context)
         self.job: Job | None = None
         self._trigger = self.inputs[self.trigger]
-        self._success, self._abort = self.outputs[self.success], self.outputs.get("Abort")
-        self._error, self._error_id = self.outputs["Error"], self.outputs["ErrorID"]
-        self._was_on = self._reported = False
+        shared = (self.success, "Abort", "Error", "ErrorID")
+        self._bound = [self.outputs[name] for name in shared if pins.device(name)]
+        self._was_on = False
+        self._reported_job: Job | None = None
+        self._reported: Outcome | None = None
 
     def start(self) -> Job | None:
         """None: done at once. Raises RefusedError."""
@@ -82,22 +85,28 @@ class EdgeBlock(Block):
     def scan(self) -> None:
         on = bool(self._trigger.get())
         job = self.job
-        if job and job.outcome is Outcome.RUNNING:
+        if job and job.outcome is _RUNNING:
             self._poll(job)
         elif on and not self._was_on:
             job = self.job = self._begin()
-        elif job and self._reported and not on:
+        elif job and not on and self._reported is not _RUNNING:
             job = self.job = None
         self._was_on = on
         outcome = job.outcome if job else None
-        self._reported = outcome is not Outcome.RUNNING
-        aborted = outcome is Outcome.ABORTED
-        self._success.set(outcome is Outcome.DONE)
-        self._error.set(outcome is Outcome.FAILED or (aborted and not self._abort))
-        self._error_id.set(job.error if job else 0)
-        if self._abort:
-            self._abort.set(aborted)
+        if job is not self._reported_job or outcome is not self._reported:
+            self._report(job, outcome)
+        for own, device in self._bound:  # in every scan, whoever else writes the device
+            device.set(own.get())
         self.show(on, outcome)
+
+    def _report(self, job: Job | None, outcome: Outcome | None) -> None:
+        self._reported_job, self._reported = job, outcome
+        aborted, has_abort = outcome is Outcome.ABORTED, "Abort" in self.outputs
+        self[self.success] = outcome is Outcome.DONE
+        self["Error"] = outcome is Outcome.FAILED or (aborted and not has_abort)
+        self["ErrorID"] = job.error if job else 0
+        if has_abort:
+            self["Abort"] = aborted
 
     def _begin(self) -> Job:
         instant = Job()

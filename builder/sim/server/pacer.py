@@ -9,6 +9,7 @@ from builder.sim.simulator import Simulator
 _SLICE_SECONDS = 0.005  # requests wait no longer than this for their turn
 _LONGEST_DEBT_SECONDS = 0.25  # beyond this the simulation slows down rather than races to catch up
 _IDLE_SECONDS = 0.02
+_BREATH_SECONDS = 0.0001  # flat out with no pause at all, the other threads would starve
 
 
 class Pacer:
@@ -32,4 +33,4 @@ class Pacer:
             if math.isfinite(self.factor):
                 self._due += self._simulator.cycle_seconds / self.factor
             now = self._clock()
-        return min(max(self._due - now, 0.0), _IDLE_SECONDS)
+        return min(max(self._due - now, _BREATH_SECONDS), _IDLE_SECONDS)
