@@ -127,6 +127,7 @@ NAMED = ONE_MOVE.replace("Feed", "Förderband")
         NAMED.encode("utf-16"),
         NAMED.encode("utf-16-be"),
         NAMED.encode("cp1252"),
+        NAMED.replace(" = ", "\u00a0=\u3000").encode(),
         NAMED.replace("\n", "\r\n").encode(),
         NAMED.replace("\n", "\r").encode(),
         NAMED.replace("[[axis]]\nnode", "[[AXIS]]\nNode").encode(),

@@ -146,3 +146,11 @@ def test_the_plots_history_is_bounded_and_starts_afresh_with_the_controller():
     assert list(values) == list(2 * times)
     history.append(0.1, [7])
     assert history.last(1e9).tolist() == [[0.1], [7]]
+
+
+def test_new_and_about(user):
+    user.tool("new")
+    assert (user.document.project.axis, user.document.path) == ((), None)
+    assert user.window.windowTitle().startswith("Untitled")
+    user.window.commands["about"].trigger()
+    assert "not made or endorsed by Delta" in user.answer("Close")

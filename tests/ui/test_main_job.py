@@ -152,3 +152,21 @@ def test_the_simulator_panel(user):
     user.sees("axis1.jammed", "1")
     user.click(offline)
     user.wait(lambda: "A drive is offline" in user.status)
+
+
+def test_the_plot_can_be_held_widened_and_thinned(user):
+    plot = user.window.pages.monitor.plot
+    user.download()
+    QTest.keyClick(plot.span, Qt.Key.Key_Down)
+    start, end = plot.curves[0].getViewBox().viewRange()[0]
+    assert end - start == 30
+    user.wait(lambda: plot.curves[0].getData()[0] is not None)
+    user.click(plot.hold)
+    held = len(plot.curves[0].getData()[0])
+    with user.qtbot.waitSignals([user.window.online.session.sampled] * 3):
+        pass
+    assert len(plot.curves[0].getData()[0]) == held
+    user.click(plot.hold)
+    assert len(plot.curves[0].getData()[0]) > held
+    user.click(plot.legend[0])
+    assert not plot.curves[0].isVisible()
