@@ -25,8 +25,11 @@ class Colors:
     error: str
     series: tuple[str, ...]
 
-    def of_series(self, index: int) -> str:
-        return self.series[index % len(self.series)]
+    def of_series(self, index: int) -> QColor:
+        """The second eight are paler."""
+        rounds, place = divmod(index, len(self.series))
+        color = QColor(self.series[place])
+        return QColor.fromHsv(color.hue(), color.saturation() // 3, 200) if rounds % 2 else color
 
 
 LIGHT = Colors(

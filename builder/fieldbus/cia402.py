@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from builder.fieldbus.cia301 import Entry
 
-PROFILE_NUMBER = 402
-
 ERROR_CODE = Entry(0x603F, 0, "H")
 CONTROLWORD = Entry(0x6040, 0, "H")
 STATUSWORD = Entry(0x6041, 0, "H")

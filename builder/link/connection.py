@@ -1,7 +1,6 @@
 """A connected controller, real or simulated, in terms of signals and projects."""
 
 from collections.abc import Iterator, Sequence
-from types import TracebackType
 
 from builder.controller import modbus, registers
 from builder.controller.datatypes import DataType
@@ -42,9 +41,7 @@ class Connection:
     def __enter__(self) -> "Connection":
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
 
     def read(self, signals: Sequence[Signal], project: Project | None = None) -> Values:

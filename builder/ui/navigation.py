@@ -60,7 +60,11 @@ class ProjectTree(_Places):
         )
         branches = {
             "axis": ("Axes", "engine-outline", [axis.title for axis in project.axis]),
-            "program": ("Programs", "sitemap-outline", [f"{p.name} ({p.kind})" for p in project.program]),
+            "program": (
+                "Programs",
+                "sitemap-outline",
+                [f"{p.name or 'Unnamed'} ({p.kind})" for p in project.program],
+            ),
             "cam": ("Cams", "chart-bell-curve", [f"{cam.id} {cam.name}" for cam in project.cam]),
             "nc": ("NC programs", "code-tags", [f"{nc.id} {nc.name}" for nc in project.nc]),
         }

@@ -46,6 +46,7 @@ class _Line:
     target: Target | None  # None: the embedded simulator
     requests: queue.SimpleQueue[Work | None] = field(default_factory=queue.SimpleQueue)
     closing: bool = False
+    sample_waiting: bool = False  # a busy window gets fewer samples, not a growing queue of them
 
 
 class Session(QObject):
@@ -126,7 +127,8 @@ class Session(QObject):
         if line is self._line:
             action()
 
-    def _take(self, sample: Sample, is_simulator: bool) -> None:
+    def _take(self, line: _Line, sample: Sample, is_simulator: bool) -> None:
+        line.sample_waiting = False
         before, self.sample, self.is_simulator = self.sample, sample, is_simulator
         if before is None or before.status != sample.status:
             self.changed.emit()
@@ -166,7 +168,9 @@ class Session(QObject):
         while not line.closing:
             if time.monotonic() >= next_poll:
                 next_poll = time.monotonic() + POLL_SECONDS
-                self._post(line, partial(self._take, self._poll(link, start), link.is_simulator))
+                if not line.sample_waiting:
+                    line.sample_waiting = True
+                    self._post(line, partial(self._take, line, self._poll(link, start), link.is_simulator))
             try:
                 work = line.requests.get(timeout=max(next_poll - time.monotonic(), 0))
                 if work and not line.closing:

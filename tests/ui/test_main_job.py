@@ -1,4 +1,6 @@
 import socket
+import time
+from unittest import mock
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -20,8 +22,9 @@ def test_edit_an_axis_download_set_the_start_bit_and_see_the_position_arrive(use
     user.tick("Start")
     user.sees("axis1.position", "5000.0000")
     user.sees("D24602:dint", "20000")  # four pulses to the unit now
-    _, plotted = user.window.pages.monitor.plot.curves[0].getData()
-    assert (np.nanmin(plotted), plotted[-1]) == (0, 5000)
+    curve = user.window.pages.monitor.plot.curves[0]
+    user.wait(lambda: curve.getData()[1][-1] == 5000)
+    assert np.nanmin(curve.getData()[1]) == 0
 
 
 def test_one_click_on_an_example_sets_axes_moving_even_with_another_target_typed(launch):
@@ -170,3 +173,12 @@ def test_the_plot_can_be_held_widened_and_thinned(user):
     assert len(plot.curves[0].getData()[0]) > held
     user.click(plot.legend[0])
     assert not plot.curves[0].isVisible()
+
+
+def test_samples_do_not_pile_up_behind_a_busy_window(user):
+    user.download()
+    session = user.window.online.session
+    with mock.patch.object(session, "_poll", wraps=session._poll) as poll:
+        time.sleep(0.3)
+        assert poll.call_count <= 1
+        user.wait(lambda: poll.call_count > 3)

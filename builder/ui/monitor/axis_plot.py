@@ -3,20 +3,21 @@
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QVBoxLayout, QWidget
 
 from builder.controller.devices import MAX_AXIS_NUMBER
 from builder.editors.document import Document
 from builder.editors.plots import make_plot, recolor
 from builder.editors.theme import theme
-from builder.editors.widgets import row, toggle_button
+from builder.editors.widgets import row, toggle_button, tooltip
 from builder.project.signals import AxisField, AxisSignal
 from builder.ui.monitor.history import History
 from builder.ui.session import Sample, Session
 
 _SPANS = (5, 10, 30, 120)
-_LEGEND_COLUMNS = 4
+_FEW_AXES = 4  # more get thin lines, which draw far faster, and only their numbers in the legend
 
 
 class AxisPlot(QWidget):
@@ -36,6 +37,8 @@ class AxisPlot(QWidget):
         self.hold = toggle_button("Hold")
         self.hold.setToolTip("Freezes the plot, so that you can drag and zoom it. The controller runs on.")
         self._legend_grid = QGridLayout()
+        self._frame_timer = QTimer(self, singleShot=True)
+        self._frame_timer.timeout.connect(self._redraw)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(row(self._legend_grid, None, self.span, self.hold))
@@ -73,25 +76,32 @@ class AxisPlot(QWidget):
         self.curves = [
             plot.plot(connect="finite", antialias=True) for _ in self._axes for plot in self._plots
         ]
+        for curve in self.curves:
+            curve.curve.setSegmentedLineMode("on")  # Qt can take a second over one wide, smoothed path
         for box in self.legend:
             self._legend_grid.removeWidget(box)
             box.deleteLater()
-        self.legend = [QCheckBox(caption.replace("&", "&&")) for caption in self._axes.values()]
-        for index, box in enumerate(self.legend):
+        few = len(self._axes) <= _FEW_AXES
+        self.legend = []
+        for index, (axis, caption) in enumerate(self._axes.items()):
+            self.legend.append(box := QCheckBox(caption.replace("&", "&&") if few else str(axis.node)))
+            box.setToolTip(tooltip(caption))
             box.setChecked(True)
-            box.setMinimumWidth(60)
+            box.setMinimumWidth(56)
             box.toggled.connect(self._show_chosen)
-            self._legend_grid.addWidget(box, *divmod(index, _LEGEND_COLUMNS))
+            self._legend_grid.addWidget(box, *divmod(index, 2 if few else 6))
         self._restyle()
 
     def _restyle(self) -> None:
         for plot in self._plots:
             recolor(plot)
         for index, curve in enumerate(self.curves):
-            curve.setPen(pg.mkPen(theme.colors.of_series(index // 2), width=2))
+            curve.setPen(
+                pg.mkPen(theme.colors.of_series(index // 2), width=2 if len(self._axes) <= _FEW_AXES else 1)
+            )
         for index, box in enumerate(self.legend):
             swatch = QPixmap(14, 4)
-            swatch.fill(QColor(theme.colors.of_series(index)))
+            swatch.fill(theme.colors.of_series(index))
             box.setIcon(QIcon(swatch))
 
     def _show_chosen(self) -> None:
@@ -106,8 +116,8 @@ class AxisPlot(QWidget):
 
     def _take(self, sample: Sample) -> None:
         self._history.append(sample.seconds, [sample.number(signal) for signal in self._signals])
-        if self.isVisible():
-            self._redraw()
+        if self.isVisible() and not self._frame_timer.isActive():
+            self._frame_timer.start()
 
     def _redraw(self) -> None:
         if self.hold.isChecked():
@@ -116,5 +126,7 @@ class AxisPlot(QWidget):
         times, *channels = self._history.last(span)
         for curve, values in zip(self.curves, channels, strict=True):
             curve.setData(times, values)
+        # The more there is to draw, the longer the rest until the next frame, so that clicks get their turn.
+        self._frame_timer.setInterval(30 + len(channels) * (4 + len(times) // 300))
         end = max(times[-1] if len(times) else 0, span)
         self._plots[0].setXRange(end - span, end, padding=0)
