@@ -230,3 +230,15 @@ def test_the_manuals_cam_switch_pulses_for_one_scan_at_10_50_and_90_percent():
             [60, 60], abs=21
         )  # within two cycles
     assert not never.any()
+
+
+def test_a_cam_must_exist_and_be_selected_first():
+    pair = {"Axis": 2, "Master": 1}
+    m = Machine(
+        block("select", "MC_CamTableSelect", CamTableID=2, **pair),
+        block("set", "DMC_CamSet", CamTableID=2),
+        block("cam", "MC_CamIn", CamTableID=1, MasterScaling=1, SlaveScaling=1, **pair),
+        axes=AXES,
+        cam=[cam(PEAK)],
+    )
+    assert [m.error_of(id) for id in ("select", "set", "cam")] == [6, 6, 6]

@@ -229,3 +229,8 @@ def test_nor_does_a_stop_at_any_moment_of_the_homing(cycles):
     m.step(cycles - 1)
     m.complete("stop")
     assert m["axis2.command"] == 0
+
+
+@pytest.mark.parametrize("pins", [{"UserUnitTurn": 0}, {"AxisType": 0, "Modulo": 0}, {"AxisType": 2}])
+def test_a_bad_external_master(pins):
+    assert Machine(external(True, **pins)).values("external.Done external.ErrorID") == (0, 6)

@@ -358,3 +358,12 @@ def test_a_virtual_axis_moves_without_power_and_is_made_once():
     )
     m.complete("move")
     assert m.values("axis18.position axis18.state") == (700, STAND_STILL)
+
+
+def test_bad_inputs_of_the_set_up_blocks():
+    m = Machine(
+        block("lag", "DMC_PositionLag", Axis=1, Lag=-1),
+        block("change", "DMC_ChangeMechanismGearRatio", Axis=1, Active=True),
+        block("read", "DMC_ReadParameter", Axis=1, Index=0x1018, SubIndex=9),
+    )
+    assert [m.error_of(id) for id in ("lag", "change", "read")] == [6, 6, 85]
