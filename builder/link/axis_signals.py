@@ -28,7 +28,7 @@ def from_registers(signal: AxisSignal, project: Project | None) -> Scaled:
     if signal.outside or signal.node > MAX_AXES:
         raise UserError(f"{signal} exists only in the simulator.")
     axis = project.axis_at(signal.node) if project else None
-    if axis and not (axis.increments > 0 and axis.gear_input > 0 and axis.units_per_motor_turn > 0):
+    if axis and not axis.has_gearing:
         raise UserError(f"{signal}: the gearing of axis {signal.node} is not valid.")
     if signal.field is _F.TORQUE and axis and "torque" not in axis.cyclic:
         raise UserError(f"{signal}: torque is not in this axis's cyclic data.")

@@ -65,6 +65,11 @@ class CamCurve:
             return self.last.slave, 0.0, 0.0
         return self._segments[bisect_right(self._joints, master)].at(master)
 
+    def follow(self, master: float, velocity: float, acceleration: float) -> Sample:
+        """The slave's motion in time, for a master that moves so."""
+        position, slope, bend = self.at(master)
+        return position, slope * velocity, slope * acceleration + bend * velocity * velocity
+
     def scaled(self, master: float, slave: float) -> "CamCurve":
         slope = slave / master
         return CamCurve(

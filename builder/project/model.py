@@ -110,6 +110,11 @@ class Axis(Table):
         return f"{self.node} {self.name}".strip()
 
     @property
+    def has_gearing(self) -> bool:
+        """A project that has not passed its checks may hold zeros that the values below divide by."""
+        return min(self.increments, self.gear_input, self.gear_output, self.units_per_turn) > 0
+
+    @property
     def units_per_motor_turn(self) -> float:
         return self.units_per_turn * self.gear_output / self.gear_input
 

@@ -37,7 +37,6 @@ class Engine:
             setup = AxisSetup.of(axis, self.context.mechanisms.get(axis.node))
             self.context.add_axis(axis.node, setup, self.master.drives[axis.node])
         self.programs = Programs(self.binding, self.context)
-        self._cycle = 0
         self._wanted, self._running, self._halted = self._has_project, False, False
         self._fixed_status = Status(0) if project.axis else Status.NO_NODES
         if project.cyclic_bus_ms > project.controller.sync_cycle_ms:
@@ -66,7 +65,6 @@ class Engine:
 
     def step(self) -> None:
         context, words = self.context, self.memory.words
-        self._cycle += 1
         context.time_ms += context.cycle_ms
         self.master.supervise()
         detect_alarms = words[reg.ALARM_DETECTION] != 0
@@ -77,7 +75,7 @@ class Engine:
         if self._running:
             self._scan(self.programs.motion, reg.MOTION_SCAN_US, reg.MOTION_SCAN_MAX_US)
         for axis in context.axes.values():
-            axis.advance(self._cycle)
+            axis.advance(context.time_ms)
         self.master.send_sync()
         for registers in context.axis_registers:
             registers.refresh()

@@ -33,15 +33,14 @@ _COLUMNS = (
 
 
 def _cells(axis: Axis) -> list[str]:
-    geared = min(axis.increments, axis.gear_input, axis.gear_output, axis.units_per_turn) > 0
     return [
         str(axis.node),
         axis.name,
         f"rotary, {format_number(axis.modulo)}" if axis.type == "rotary" else "linear",
         axis.ramp,
-        f"{1 / axis.pulses_per_unit:.6g}" if geared else "–",
+        f"{1 / axis.pulses_per_unit:.6g}" if axis.has_gearing else "–",
         f"{format_number(axis.max_velocity)} unit/s",
-        f"{axis.rpm_at(axis.max_velocity):.6g}" if geared else "–",
+        f"{axis.rpm_at(axis.max_velocity):.6g}" if axis.has_gearing else "–",
         " to ".join(map(format_number, axis.limits)) if axis.limits else "off",
         f"mode {axis.homing_mode}",
     ]

@@ -56,7 +56,7 @@ def _check_constants(block: BoundBlock, axes: set[int], cams: set[int]) -> Itera
 
 def _check_move(block: BoundBlock, axis: Axis) -> Iterator[Problem]:
     velocity = block.constant("Velocity")
-    if velocity and axis.gear_input > 0 and axis.units_per_motor_turn > 0:
+    if velocity and axis.has_gearing:
         rpm = axis.rpm_at(velocity)
         if rpm > axis.motor_max_rpm * (1 + 1e-6):
             message = (

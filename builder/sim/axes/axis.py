@@ -30,7 +30,7 @@ class Axis:
         self.overlaid = 0.0  # what those that have ended have added to the motion
         self.capture: Job | None = None
         self._base = 0.0  # the position without the overlays
-        self._cycle = -1
+        self._time_ms = -1
         self._magnitude_scale = max(self.pulses_per_unit, 1.0)
         self._limits = setup.limits
 
@@ -106,13 +106,14 @@ class Axis:
             if drive.online and (drive.halted or drive.mode is not Mode.INTERPOLATED):
                 drive.change_mode(Mode.INTERPOLATED)
 
-    def advance(self, cycle: int) -> None:
-        if cycle == self._cycle:
+    def advance(self, time_ms: int) -> None:
+        """Once for each time, and its master first."""
+        if time_ms == self._time_ms:
             return
-        self._cycle = cycle
+        self._time_ms = time_ms
         motion, drive = self.motion, self.drive
         if motion and motion.master:
-            motion.master.advance(cycle)
+            motion.master.advance(time_ms)
         if motion or self.overlays:
             self._run(motion)
         elif drive and (self.state is AxisState.DISABLE or not drive.wants_enabled):

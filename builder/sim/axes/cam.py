@@ -127,12 +127,8 @@ class Cam(Phased):
             self.at_end = not self._periodic and self._place >= curve.length * (1 - 1e-9)
         if self.at_end:
             return self._slave_origin + curve.rise, 0.0, 0.0
-        position, slope, bend = curve.at(curve.first.master + self._place)
-        return (
-            self._slave_origin + position - curve.first.slave,
-            slope * velocity,
-            slope * acceleration + bend * velocity * velocity,
-        )
+        sample = curve.follow(curve.first.master + self._place, velocity, acceleration)
+        return self._slave_origin + sample[0] - curve.first.slave, sample[1], sample[2]
 
     def _turn_over(self, travel: float) -> None:
         """Goes on to the cam cycle that holds the master. New key points start at the cycle's boundary."""

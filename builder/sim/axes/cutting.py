@@ -11,7 +11,7 @@ from builder.motion.cutting import FlyingShear, RotaryCut
 from builder.motion.ramps import Sample
 from builder.sim.axes.axis import Axis
 from builder.sim.axes.coupling import Following
-from builder.sim.axes.jobs import Job, Outcome
+from builder.sim.axes.jobs import Job
 from builder.sim.axes.motion import Playback
 
 _MOST_CUTS_PER_CYCLE = 100
@@ -23,8 +23,7 @@ def _units_per_length(axis: Axis, radius: float) -> float:
 
 
 def _follow(curve: CamCurve, place: float, master: Axis) -> Sample:
-    position, slope, bend = curve.at(place)
-    return position, slope * master.velocity, slope * master.acceleration + bend * master.velocity**2
+    return curve.follow(place, master.velocity, master.acceleration)
 
 
 class Knife(Following):
@@ -132,7 +131,7 @@ class Carriage(Following):
         if self.zone is Zone.APPROACH:
             return self._step_approach()
         if not self._cutting and not self._begin_cutting(axis):
-            return self._at_rest(axis)
+            return axis.position, 0.0, 0.0
         if self.master.travel - self._feed_origin >= self._curve.length:
             return self._end_piece(axis)
         place = self.master.travel - self._feed_origin
@@ -144,9 +143,6 @@ class Carriage(Following):
         if self._approach.ended:
             self.zone = Zone.WAIT
         return sample
-
-    def _at_rest(self, axis: Axis) -> Sample:
-        return (axis.position if self.zone is Zone.APPROACH else self._curve.first.slave), 0.0, 0.0
 
     def _begin_cutting(self, axis: Axis) -> bool:
         if self._settings is not self._groups[self._group] and self._moves_wait_position(axis):
@@ -176,6 +172,6 @@ class Carriage(Following):
         elif self._settings is not self._groups[self._group]:
             axis.position, axis.velocity = wait, 0.0
             self._moves_wait_position(axis)
-        if self.outcome is not Outcome.RUNNING or not self._cutting:
+        if self.over or not self._cutting:
             return wait, 0.0, 0.0
         return _follow(self._curve, self.master.travel - self._feed_origin, self.master)
