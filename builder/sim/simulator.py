@@ -62,8 +62,9 @@ class Simulator:
         self.cycle_seconds = self.engine.context.cycle_ms / 1000
         self._encoder = self.engine.memory.cell(ENCODER.device, ENCODER.type)
         self._encoder_speed = self._encoder_millipulses = 0
-        for signal, value in list(self._world.items()):
-            self.write(signal, value)
+        for signal, value in self._world.items():
+            self._set(signal, value)
+        self.engine.obey_run_control()
 
     def power_cycle(self) -> None:
         self._power_on(self.engine.retained(), downloaded=False)
@@ -133,6 +134,10 @@ class Simulator:
         value = checked_write(signal, value)
         if signal.outside and signal != ENCODER:
             self._world[signal] = value
+        self._set(signal, value)
+        self.after_write()
+
+    def _set(self, signal: Signal, value: float) -> None:
         if isinstance(signal, DeviceSignal):
             self.engine.memory.cell(signal.device, signal.type).set(value)
         elif isinstance(signal, AxisSignal):
@@ -141,7 +146,6 @@ class Simulator:
             self.engine.switch_at_run = bool(value)
         else:
             self._encoder_speed = int(value)
-        self.after_write()
 
     def _set_at_drive(self, signal: AxisSignal, value: int) -> None:
         drive = self.drives[signal.node]

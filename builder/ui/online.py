@@ -107,7 +107,10 @@ class Online(QObject):
 
     def run(self) -> None:
         if self.session.sample and self.session.sample.status & Status.HALTED:
-            text = "A stopped controller runs again only after a reset, which clears all unlatched devices."
+            text = (
+                "A stopped controller runs again only after a reset, which clears all unlatched devices. "
+                "Its axes may then move."
+            )
             choice = {"Reset and run": partial(self._command, RunCommand.RESET)}
             messages.show(self._window, text, choice, question=True)
         else:
@@ -171,6 +174,7 @@ class Online(QObject):
         session = self.session
         self.targets.setEnabled(not session.active)
         if not session.active:
+            self.cancel_transfer()
             self.transferring, self._running_project = False, None
         elif session.connected and session.target and self.targets.findText(str(session.target)) < 0:
             self.targets.insertItem(1, str(session.target))

@@ -217,3 +217,10 @@ def test_the_pacer_runs_real_time_a_multiple_or_nothing():
     assert [simulated_in_one_second(factor) for factor in (1, 0.1, 5, 0)] == pytest.approx(
         [1, 0.1, 5, 0], abs=0.005
     )
+
+
+def test_an_initial_value_that_asks_for_a_reset_does_not_hang_a_power_cycle():
+    m = Machine(symbol=[{"name": "Control", "device": "D6515", "initial": 16}], boot=False)
+    m["I0"] = 1
+    m.step(3)
+    assert m.values("I0 uptime") == (1, 0)

@@ -1,4 +1,6 @@
+import random
 import socket
+import threading
 import time
 from unittest import mock
 
@@ -6,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from builder.link.client import Client
 from tests.foreign import ForeignDevice
 from tests.served import ONE_MOVE
 
@@ -182,3 +185,24 @@ def test_samples_do_not_pile_up_behind_a_busy_window(user):
         time.sleep(0.3)
         assert poll.call_count <= 1
         user.wait(lambda: poll.call_count > 3)
+
+
+def test_disconnecting_in_the_middle_of_a_download_abandons_it(user, serve):
+    served, started, resume = serve(), threading.Event(), threading.Event()
+    user.document.edit_text(ONE_MOVE + "# " + random.Random(1).randbytes(2000).hex() + "\n")
+    user.type(user.window.online.targets.lineEdit(), str(served.target))
+    write_file = Client.write_file
+
+    def held(client, *arguments):
+        write_file(client, *arguments)
+        started.set()
+        resume.wait(20)
+
+    with mock.patch.object(Client, "write_file", held):
+        user.tool("download")
+        user.answer("Download")
+        user.wait(started.is_set)
+        user.tool("disconnect")
+        resume.set()
+        user.wait(lambda: not served.host.downloads)
+    assert served.host.project_bytes is None
