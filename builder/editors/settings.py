@@ -28,7 +28,7 @@ class SettingsEditor(QWidget):
         self.controller.add("", self._budget)
         layout = QVBoxLayout(self)
         for group in (about, self.controller):
-            group.setMaximumWidth(640)
+            group.setMaximumWidth(900)
             layout.addWidget(group)
         layout.addStretch()
         self._fields = (self.name, self.description, self.cycle)

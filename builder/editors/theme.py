@@ -59,6 +59,7 @@ QGroupBox { border: 1px solid $border; border-radius: 5px; margin-top: 9px;
   padding-top: 5px; background: $raised; }
 QGroupBox::title { subcontrol-origin: margin; left: 8px; padding: 0 4px; color: $accent; }
 QTreeView, QTableView, QPlainTextEdit { border: 1px solid $border; }
+QTableView::indicator:unchecked { border: 1px solid $muted; width: 11px; height: 11px; }
 QTreeView::item { padding: 3px 0; }
 QHeaderView::section { background: $raised; color: $muted; border: 0;
   border-bottom: 1px solid $border; padding: 5px; }

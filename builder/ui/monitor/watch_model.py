@@ -78,12 +78,14 @@ class WatchModel(QAbstractTableModel):
     """The last row is empty: typing a name there adds a signal."""
 
     refused = QtSignal(str)
+    reworded = QtSignal()  # a meaning has changed, and may need more or less room
 
     def __init__(self, document: Document, session: Session) -> None:
         super().__init__()
         self._document, self._session = document, session
         self._rows: list[_Row] = []
         self._sample = Sample(0)
+        self._meanings: list[tuple[str, str]] = []
         document.checked.connect(self._load)
         session.sampled.connect(self._take)
         session.changed.connect(self._repaint)
@@ -204,3 +206,6 @@ class WatchModel(QAbstractTableModel):
 
     def _repaint(self) -> None:
         self.dataChanged.emit(self.index(0, NAME), self.index(len(self._rows), MEANING))
+        if (meanings := [self._meaning(row) for row in self._rows]) != self._meanings:
+            self._meanings = meanings
+            self.reworded.emit()

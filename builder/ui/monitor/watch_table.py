@@ -56,6 +56,11 @@ class WatchTable(QTableView):
         digit = self.fontMetrics().horizontalAdvance("0")
         self.setColumnWidth(NAME, 16 * digit)
         self.setColumnWidth(VALUE, 14 * digit)
+        self.setWordWrap(True)
+        self.verticalHeader().setMinimumSectionSize(self.verticalHeader().defaultSectionSize())
+        # Not with every sample, as the header's own resize mode would.
+        for signal in (self.horizontalHeader().sectionResized, model.reworded):
+            signal.connect(self.resizeRowsToContents)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Delete:
