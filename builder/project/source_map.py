@@ -1,9 +1,11 @@
 """Which lines of a project file hold which table and key. TOML parsers do not keep that."""
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
 from builder.project.problems import KeyPath
 
@@ -41,6 +43,37 @@ def _statement_lines(text: str) -> Iterator[tuple[int, str]]:
         if depth == 0:
             yield index, line
         depth += sum(map(bare.count, "([{")) - sum(map(bare.count, ")]}"))
+
+
+def statements(text: str) -> list[str]:
+    """Each with its line ends. A comment line or an empty one counts as a statement."""
+    lines = [line + "\n" for line in text.removesuffix("\n").split("\n")]
+    starts = [index for index, _ in _statement_lines(text.removesuffix("\n"))]
+    return ["".join(lines[start:end]) for start, end in pairwise([*starts, len(lines)])]
+
+
+class Assignment(NamedTuple):
+    key: str  # in lower case
+    before: str
+    value: str
+    after: str  # the spaces, the comment and the line end
+
+
+def assignment_in(statement: str) -> Assignment | None:
+    if not (key := _KEY.match(statement)):
+        return None
+    code = without_comment(statement)
+    start = len(code) - len(code[key.end() :].lstrip())
+    return Assignment(key[1].lower(), code[:start], code[start:], statement[len(code) :])
+
+
+def without_comment(code: str) -> str:
+    """Without the one at its end, and without the spaces there."""
+    code = code.rstrip()
+    last = deque(_HIDING.finditer(code), maxlen=1)
+    if last and last[0][0].startswith("#") and last[0].end() == len(code):
+        return code[: last[0].start()].rstrip()
+    return code
 
 
 def sections(text: str) -> list[Section]:

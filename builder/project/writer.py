@@ -1,92 +1,39 @@
 """Writes a project as TOML. An edit touches only the lines it must, so comments and layout stay."""
 
 import tomllib
-from collections.abc import Iterator, MutableMapping
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import tomlkit
 from pydantic import ValidationError
 
-from builder.project.model import Project, Table
-from builder.project.source_map import sections
-
-_SECTION_KEYS = ("controller", "axis", "symbol", "cam", "nc", "program", "watch")
-_HEADED_KEYS = (*_SECTION_KEYS, "block")
-_ALWAYS_WRITTEN = ("format", "kind", "sync_cycle_ms")
-_LINE_WIDTH = 100
+from builder.project.model import Program, Project, Table
+from builder.project.rendering import (
+    HEADED_KEYS,
+    SECTION_KEYS,
+    items_of,
+    literal,
+    render_section,
+    render_table,
+)
+from builder.project.source_map import assignment_in, sections, statements, without_comment
 
 
 def render(project: Project) -> str:
-    return _render_table(project, ())
-
-
-def _render_table(table: Table, names: tuple[str, ...]) -> str:
-    text = "".join(
-        f"{key} = {_literal(key, value)}\n"
-        for key, value in table
-        if key not in _HEADED_KEYS and _is_written(table, key)
-    )
-    for key, value in table:
-        if key in _HEADED_KEYS:
-            text += "".join(f"\n{_render_section(item, (*names, key))}" for item in _items(value))
-    return text
-
-
-def _render_section(table: Table, names: tuple[str, ...]) -> str:
-    header = "[controller]" if names == ("controller",) else f"[[{'.'.join(names)}]]"
-    return f"{header}\n{_render_table(table, names)}"
-
-
-def _items(value: Any) -> tuple[Table, ...]:
-    return value if isinstance(value, tuple) else (value,)
-
-
-def _is_written(table: Table, key: str) -> bool:
-    return key in _ALWAYS_WRITTEN or getattr(table, key) != type(table).model_fields[key].default
-
-
-def _literal(key: str, value: Any) -> str:
-    if isinstance(value, Table):
-        value = {name: item for name, item in value if _is_written(value, name)}
-    if isinstance(value, dict):
-        pairs = (f"{tomlkit.key(name).as_string()} = {_literal('', item)}" for name, item in value.items())
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, tuple):
-        items = [_literal("", item) for item in value]
-        if len(line := f"[{', '.join(items)}]") <= _LINE_WIDTH:
-            return line
-        return "[\n" + "".join(f"  {item},\n" for item in items) + "]"
-    if isinstance(value, str):
-        return _string(value)
-    if key == "user_index" and value >= 0:
-        return f"0x{value:04X}"
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    return tomlkit.item(int(value) if whole else value).as_string()
-
-
-def _string(text: str) -> str:
-    """TOML 1.0 escapes only: tomlkit also uses those of 1.1, which `tomllib` does not read."""
-    escaped = "".join(
-        f"\\{char}"
-        if char in '"\\'
-        else f"\\u{ord(char):04X}"
-        if char != "\n" and _is_control(char)
-        else char
-        for char in text
-    )
-    return f'"""\n{escaped}"""' if "\n" in text else f'"{escaped}"'
-
-
-def _is_control(char: str) -> bool:
-    return char < " " or char == "\x7f"
+    return render_table(project, ())
 
 
 class _Chunk(NamedTuple):
-    """A top-level table's text, its nested tables included."""
+    """A table's text, its nested tables included."""
 
     key: str
     text: str
+
+
+class _UnusualLayoutError(Exception):
+    """Tables that are inline, dotted or interleaved have no run of lines to call their own."""
 
 
 def rewrite(text: str, old: Project, new: Project) -> str:
@@ -94,29 +41,24 @@ def rewrite(text: str, old: Project, new: Project) -> str:
     if old == new:
         return text
     try:
-        head, *chunks = before = _split(text)
-        for key in _SECTION_KEYS:
-            if getattr(old, key) != getattr(new, key):
-                chunks = _replace_section(chunks, key, _items(getattr(old, key)), _items(getattr(new, key)))
+        head, *chunks = before = _split(text, depth=2)
+        if any(key.lower() in SECTION_KEYS for key in tomllib.loads(head.text)):
+            raise _UnusualLayoutError
     except _UnusualLayoutError:
         return render(new)
-    document = tomlkit.parse(head.text)
-    _update_keys(document, old, new)
-    return _join([tomlkit.dumps(document), *(chunk.text for chunk in chunks)], before)
+    for key in SECTION_KEYS:
+        if getattr(old, key) != getattr(new, key):
+            chunks = _replace_section(chunks, key, items_of(getattr(old, key)), items_of(getattr(new, key)))
+    return _join([_update_keys(head.text, old, new), *(chunk.text for chunk in chunks)], before)
 
 
-class _UnusualLayoutError(Exception):
-    """Tables that are inline, dotted or interleaved have no run of lines to call their own."""
-
-
-def _split(text: str) -> list[_Chunk]:
+def _split(text: str, depth: int) -> list[_Chunk]:
     lines = [line + "\n" for line in text.removesuffix("\n").split("\n")]
     found = sections(text)
-    interleaved = any(len(b.path) > 2 and a.path[:2] != b.path[:2] for a, b in pairwise(found))
-    tops = [section for section in found if len(section.path) <= 2]
-    ends = [section.start for section in tops[1:]] + [len(lines)]
-    if interleaved or any(key.lower() in _SECTION_KEYS for key in tomllib.loads("".join(lines[: ends[0]]))):
+    if any(len(b.path) > 2 and a.path[:2] != b.path[:2] for a, b in pairwise(found)):
         raise _UnusualLayoutError
+    tops = [section for section in found if len(section.path) <= depth]
+    ends = [section.start for section in tops[1:]] + [len(lines)]
     return [
         _Chunk(str(section.path[0]) if section.path else "", "".join(lines[section.start : end]))
         for section, end in zip(tops, ends, strict=True)
@@ -138,47 +80,90 @@ def _replace_section(
     chunks: list[_Chunk], key: str, old: tuple[Table, ...], new: tuple[Table, ...]
 ) -> list[_Chunk]:
     texts = [chunk.text for chunk in chunks if chunk.key == key]
-    fresh = [_Chunk(key, text) for text in _section_texts(key, list(zip(old, texts, strict=False)), new)]
-    if any(_parsed(key, chunk.text) != item for chunk, item in zip(fresh, new, strict=True)):
-        raise _UnusualLayoutError
-    later = _SECTION_KEYS[_SECTION_KEYS.index(key) :] if not texts else (key,)
+    fresh = [_Chunk(key, text) for text in _table_texts((key,), list(zip(old, texts, strict=False)), new)]
+    later = SECTION_KEYS[SECTION_KEYS.index(key) :] if not texts else (key,)
     position = next((index for index, chunk in enumerate(chunks) if chunk.key in later), len(chunks))
     return [*chunks[:position], *fresh, *(chunk for chunk in chunks[position:] if chunk.key != key)]
 
 
-def _section_texts(key: str, old: list[tuple[Table, str]], new: tuple[Table, ...]) -> Iterator[str]:
-    kept: list[str | None] = []
-    for item in new:
-        same = next((pair for pair in old if pair[0] == item), None)
-        kept.append(same[1] if same else None)
-        if same:
-            old.remove(same)
-    for item, text in zip(new, kept, strict=True):
-        if text is not None:
-            yield text
-        elif old and key != "program":
-            before, text = old.pop(0)
-            document = tomlkit.parse(text)
-            table: Any = next(iter(document.values()))
-            _update_keys(table if key == "controller" else table[0], before, item)
-            yield tomlkit.dumps(document)
-        else:
-            yield _render_section(item, (key,))
+def _label(table: Table) -> object:
+    return next((getattr(table, key) for key in ("node", "id", "name") if hasattr(table, key)), None)
 
 
-def _parsed(key: str, text: str) -> Table | None:
+def _table_texts(
+    names: tuple[str, ...], old: list[tuple[Table, str]], new: tuple[Table, ...]
+) -> Iterator[str]:
+    by_label: dict[object, deque[int]] = defaultdict(deque)
+    for index, (table, _) in enumerate(old):
+        by_label[_label(table)].append(index)
+    sources = [found.popleft() if (found := by_label[_label(table)]) else None for table in new]
+    renamed = deque(sorted(set(range(len(old))) - set(sources)) if len(old) == len(new) else ())
+    for table, source in zip(new, sources, strict=True):
+        if source is None and renamed:
+            source = renamed.popleft()
+        yield render_section(table, names) if source is None else _update(names, *old[source], table)
+
+
+def _update(names: tuple[str, ...], old: Table, text: str, new: Table) -> str:
+    """A table whose lines cannot be edited, because its values have headers of their own, is written afresh."""
+    if old is new or old == new:
+        return text
+    if isinstance(old, Program) and isinstance(new, Program):
+        _, head, *blocks = before = _split(text, depth=4)
+        if len(blocks) != len(old.block) or not _holds(names, head.text, old.changed(block=())):
+            return render_section(new, names)
+        pairs: list[tuple[Table, str]] = [(a, b.text) for a, b in zip(old.block, blocks, strict=True)]
+        texts = [_update_keys(head.text, old, new), *_table_texts((*names, "block"), pairs, new.block)]
+        return _join(texts, before)
+    text = _update_keys(text, old, new)
+    return text if _holds(names, text, new) else render_section(new, names)
+
+
+def _holds(names: tuple[str, ...], text: str, table: Table) -> bool:
     try:
-        return _items(getattr(Project.model_validate(tomllib.loads(text)), key))[0]
+        data: Any = tomllib.loads(text)
+        for _ in names:
+            (data,) = data.values()
+        return type(table).model_validate(data[0] if isinstance(data, list) else data) == table
     except (ValidationError, tomllib.TOMLDecodeError):
+        return False
+
+
+def _update_keys(text: str, old: Table, new: Table) -> str:
+    changed = {key: value for key, value in new if key not in HEADED_KEYS and value != getattr(old, key)}
+    if not changed:
+        return text
+    lines = []
+    for statement in statements(text):
+        found = assignment_in(statement)
+        if found is None or found.key not in changed:
+            lines.append(statement)
+        elif (value := changed.pop(found.key)) is not None:
+            written = _update_rows(found.value, getattr(old, found.key), value) or literal(found.key, value)
+            lines.append(found.before + written + found.after)
+    end = max((index + 1 for index, line in enumerate(lines) if line.strip()[:1] not in "#"), default=0)
+    lines[end:end] = [
+        f"{key} = {literal(key, value)}\n" for key, value in changed.items() if value is not None
+    ]
+    return "".join(lines)
+
+
+def _update_rows(text: str, old: object, new: object) -> str | None:
+    """A list with one item on each line keeps the lines of unchanged items, and all its comments."""
+    if not (isinstance(old, tuple) and isinstance(new, tuple) and old and "\n" in text):
         return None
-
-
-def _update_keys(lines: MutableMapping[str, Any], old: Table, new: Table) -> None:
-    spelling = {key.lower(): key for key in lines}
-    for key, value in new:
-        if key in _HEADED_KEYS or value == getattr(old, key):
-            continue
-        if value is None:
-            del lines[spelling[key]]
-        else:
-            lines[spelling.get(key, key)] = tomlkit.value(_literal(key, value))
+    opening, *lines, closing = text.split("\n")
+    rows = [index for index, line in enumerate(lines) if without_comment(line)]
+    if without_comment(opening) != "[" or closing.strip() != "]" or len(rows) != len(old):
+        return None
+    # Each item with the comment lines above it.
+    groups = [lines[start + 1 : end + 1] for start, end in pairwise([-1, *rows])]
+    indent = lines[rows[0]][: -len(lines[rows[0]].lstrip())]
+    written = []
+    for kind, a, b, c, d in SequenceMatcher(None, old, new).get_opcodes():
+        for step, item in enumerate(new[c:d]):
+            *above, line = groups[a + step] if a + step < b else [""]
+            code = without_comment(line)
+            fresh = code.removesuffix(",") if kind == "equal" else indent + literal("", item)
+            written += [*above, f"{fresh},{line[len(code) :]}"]
+    return "\n".join([opening, *written, *lines[rows[-1] + 1 :], closing])

@@ -125,3 +125,63 @@ def test_removing_an_axis_keeps_a_block_that_was_written_below_it():
     text = '[[program]]\n[[axis]]\nnode = 1\n[[program.block]]\nid = "b"\ntype = "OUT"\n'
     old = read_text(text).project
     assert read_text(rewrite(text, old, old.changed(axis=()))).project.program[0].block[0].id == "b"
+
+
+CAM = """[[cam]]
+id = 1
+points = [  # in degrees
+  { master = 0, slave = 0.0 },   # open
+  # The jaw closes here.
+  { master = 180, slave = 90 },  # closed
+  { master = 360, slave = 0 }
+]
+
+[[program]]  # main
+
+# The first.
+[[program.block]]
+id = "a"
+type = "NOT"  # why not
+
+# The second.
+[[program.block]]
+id = "b"
+type = "NOT"
+"""
+
+
+def test_moving_a_cam_point_keeps_every_comment_and_the_other_lines():
+    old = read_text(CAM).project
+    first, middle, last = old.cam[0].points
+    new = old.changed(cam=(old.cam[0].changed(points=(first, middle.changed(slave=95.5), last)),))
+    assert rewrite(CAM, old, new) == CAM.replace("slave = 90", "slave = 95.5").replace("0 }\n]", "0 },\n]")
+
+
+def test_blocks_take_their_comments_along():
+    old = read_text(CAM).project
+    a, b = old.program[0].block
+    new = old.changed(program=(old.program[0].changed(block=(b.changed(at=(10, 20)), a)),))
+    assert rewrite(CAM, old, new).endswith(
+        '[[program]]  # main\n\n# The second.\n[[program.block]]\nid = "b"\ntype = "NOT"\nat = [10, 20]\n\n'
+        '# The first.\n[[program.block]]\nid = "a"\ntype = "NOT"  # why not\n'
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[[cam]]\nid = 1\n[[cam.points]]\nmaster = 0\nslave = 0\n[[program]]\nblock = [{id='a', type='NOT'}]",
+        "[[cam]]\nid = 1\npoints = [{master=0,slave=0},\n{master=1,slave=0}]\n"
+        "[[program]]\n[[program.block]]\nid='a'\ntype='NOT'\n[program.block.pins]\nS = 'M0'",
+        "[[cam]]\nid = 1\npoints = [\n{master=0,slave=0}, {master=1,slave=0},\n]\n"
+        "[[program]]\n[[program.block]]\nid='a'\ntype='NOT'\npins.S = 'M0'",
+    ],
+)
+def test_points_and_pins_can_be_edited_however_they_are_laid_out(text):
+    old = read_text(text).project
+    cam, program = old.cam[0], old.program[0]
+    new = old.changed(
+        cam=(cam.changed(points=(*cam.points, cam.points[0].changed(master=7))),),
+        program=(program.changed(block=(program.block[0].changed(pins={"S": "M1", "a b": 1.5}),)),),
+    )
+    assert read_text(rewrite(text, old, new)).project == new
