@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from builder.motion.ramps import Sample
 
@@ -16,23 +16,27 @@ class KeyPoint(NamedTuple):
     acceleration: float = 0.0  # d²s/dm²
 
 
+def quintic_coefficients(start: Sequence[Any], end: Sequence[Any]) -> tuple[Any, ...]:
+    """Of the powers of u, which runs from 0 to 1. The two key points may hold numbers or arrays."""
+    length, rise = end[0] - start[0], end[1] - start[1]
+    v0, v1 = start[2] * length, end[2] * length
+    a0, a1 = start[3] * length * length, end[3] * length * length
+    return (
+        start[1],
+        v0,
+        a0 / 2,
+        10 * rise - 6 * v0 - 4 * v1 - (3 * a0 - a1) / 2,
+        -15 * rise + 8 * v0 + 7 * v1 + (3 * a0 - 2 * a1) / 2,
+        6 * rise - 3 * (v0 + v1) - (a0 - a1) / 2,
+    )
+
+
 class Quintic:
     def __init__(self, start: KeyPoint, end: KeyPoint) -> None:
-        self._origin = start.master
-        self._length = length = end.master - start.master
-        rise = end.slave - start.slave
-        v0, v1 = start.velocity * length, end.velocity * length
-        a0, a1 = start.acceleration * length * length, end.acceleration * length * length
-        self._coefficients = (
-            start.slave,
-            v0,
-            a0 / 2,
-            10 * rise - 6 * v0 - 4 * v1 - (3 * a0 - a1) / 2,
-            -15 * rise + 8 * v0 + 7 * v1 + (3 * a0 - 2 * a1) / 2,
-            6 * rise - 3 * (v0 + v1) - (a0 - a1) / 2,
-        )
+        self._origin, self._length = start.master, end.master - start.master
+        self._coefficients = quintic_coefficients(start, end)
 
-    def at(self, master: float) -> Sample:
+    def at(self, master: Any) -> Sample:
         length = self._length
         u = (master - self._origin) / length
         c0, c1, c2, c3, c4, c5 = self._coefficients

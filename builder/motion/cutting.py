@@ -38,14 +38,20 @@ class RotaryCut(NamedTuple):
         return self.length - self.sync_start
 
     def is_valid(self) -> bool:
-        return (
-            all(math.isfinite(value) for value in self)
-            and min(self.knife_radius, self.knives, self.feed_radius) > 0
-            and 0 <= self.sync_stop < self.sync_start <= self.length
-            and self._before + self.sync_stop <= self.length / 2
-            and max(self._before, self.sync_stop)
-            < self.pitch / 2  # the knife must park outside the sync area
-        )
+        return not self.complaint()
+
+    def complaint(self) -> str:
+        if not all(map(math.isfinite, self)) or min(self.knife_radius, self.knives, self.feed_radius) <= 0:
+            return "The radii and the number of knives must be above 0."
+        if not 0 <= self.sync_stop < self.sync_start <= self.length:
+            return "The sync area must stop before it starts again, and both within the cut length."
+        if self._before + self.sync_stop > self.length / 2:
+            return f"The sync area may take half the cut length at most, {self.length / 2:g}."
+        if max(self._before, self.sync_stop) >= self.pitch / 2:  # the knife must park outside it
+            return (
+                f"Each side of the sync area must be under half the arc between knives, {self.pitch / 2:g}."
+            )
+        return ""
 
     def entry(self) -> CamCurve:
         """From the parking place, half a pitch before the cut, to the first cut one length later."""
@@ -84,12 +90,18 @@ class FlyingShear(NamedTuple):
         return self.master_sync + self.slave_end - self.slave_sync
 
     def is_valid(self) -> bool:
-        return (
-            all(math.isfinite(value) for value in self)
-            and min(self.master_radius, self.slave_radius) > 0
-            and self.slave_wait < self.slave_sync < self.slave_end
-            and 0 <= self.master_start < self.master_sync < self.master_end < self.length
-        )
+        return not self.complaint()
+
+    def complaint(self) -> str:
+        if not all(map(math.isfinite, self)) or min(self.master_radius, self.slave_radius) <= 0:
+            return "The radii must be above 0."
+        if not self.slave_wait < self.slave_sync < self.slave_end:
+            return "The shear's wait, sync and end positions must increase."
+        if not 0 <= self.master_start < self.master_sync < self.master_end:
+            return "The chase must start at 0 or later, and before the sync area."
+        if self.master_end >= self.length:
+            return f"The sync area ends at {self.master_end:g}, which leaves no material for the return."
+        return ""
 
     def cycle(self) -> CamCurve:
         """Wait, chase, travel with the material, brake as hard as the chase sped up, and return."""

@@ -166,7 +166,16 @@ class CamPoint(Table):
 class Cam(Table):
     id: Whole
     name: str = ""
+    tolerance: Number = 1e-4  # of the stroke
+    reserve: Whole = 0  # the fewest key points that it takes
+    slave_axis: Whole | None = None
+    master_axis: Whole | None = None
+    master_speed: Number | None = None
     points: tuple[CamPoint, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.id} {self.name}".strip()
 
 
 class NcProgram(Table):
@@ -207,6 +216,11 @@ class Project(Table):
 
     def axis_at(self, node: int) -> Axis | None:
         return next((axis for axis in self.axis if axis.node == node), None)
+
+    def with_item(self, key: str, index: int, *items: Table) -> Self:
+        """Replaces one of the axes, cams and so on; past the end it adds, and with no item it removes."""
+        present = getattr(self, key)
+        return self.changed(**{key: (*present[:index], *items, *present[index + 1 :])})
 
     @property
     def cyclic_bus_ms(self) -> float:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from builder.controller.cam_registers import MAX_CAMS, MAX_KEY_POINTS
 from builder.controller.datatypes import format_number
 from builder.controller.devices import MAX_AXES
 from builder.project.model import Axis
@@ -103,6 +104,16 @@ MOTOR_MAX_RPM = _real("motor_max_rpm", "Speed limit", "rpm", "The motor's highes
 RATED_TORQUE = _real("motor_rated_torque", "Rated torque", "N·m", "For the simulated motor.", 100_000)
 PEAK_PERCENT = _real("motor_peak_percent", "Torque limit", "%", "Of the rated torque.", 1000)
 INERTIA = _real("inertia", "Inertia", "kg·cm²", "Rotor and load together, as the motor sees them.")
+
+CAM_ID = Parameter(("id",), "Number", "", 1, MAX_CAMS, "The CamTableID of the cam instructions.")
+CAM_TOLERANCE = Parameter(
+    ("tolerance",), "Tolerance", "of the stroke", 1e-7, 0.1, "How far key points may stray.", whole=False
+)
+CAM_RESERVE = Parameter(
+    ("reserve",), "Reserve", "key points", 0, MAX_KEY_POINTS, "Takes at least so many, as room for tuning."
+)
+MASTER_SPEED = _real("master_speed", "Master speed", "unit/s", "For the real units. It is not downloaded.")
+CAM_PARAMETERS = (CAM_TOLERANCE, CAM_RESERVE, MASTER_SPEED)
 
 AXIS_PARAMETERS = (
     *(NODE, MODULO, *LIMITS, *LIMIT_SWITCHES, *HOME_SWITCH, Z_PULSE),

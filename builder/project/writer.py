@@ -105,7 +105,7 @@ def _table_texts(
 
 
 def _update(names: tuple[str, ...], old: Table, text: str, new: Table) -> str:
-    """A table whose lines cannot be edited, because its values have headers of their own, is written afresh."""
+    """A table whose values have headers or dotted keys of their own is written afresh."""
     if old is new or old == new:
         return text
     if isinstance(old, Program) and isinstance(new, Program):

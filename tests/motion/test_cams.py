@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from builder.motion.cam_curve import CamCurve, KeyPoint
 from builder.motion.cam_fit import key_points
-from builder.motion.cam_laws import segments_of
+from builder.motion.cam_shape import CamShape
 from builder.motion.cutting import FlyingShear, RotaryCut
 from builder.project.model import CamPoint
 
@@ -25,6 +25,11 @@ def drawn(*points):
     return [CamPoint(master=master, slave=slave, law=law) for master, slave, law in points]
 
 
+def curve_of(points):
+    shape = CamShape.of(points)
+    return lambda master: tuple(shape.at([master])[:3, 0])
+
+
 def sampled(function, start, end, count=1001):
     masters = np.linspace(start, end, count)
     return masters, *np.array([function(master) for master in masters]).T
@@ -32,7 +37,7 @@ def sampled(function, start, end, count=1001):
 
 @pytest.mark.parametrize("law", PEAKS)
 def test_laws_have_their_textbook_peaks(law):
-    (segment,) = segments_of(drawn((10, 5, law), (12, 8, "line")))
+    segment = curve_of(drawn((10, 5, law), (12, 8, "line")))
     masters, position, velocity, acceleration = sampled(segment, 10, 12, 4001)
     assert (position[0], position[-1]) == pytest.approx((5, 8))
     assert (velocity.max() * 2 / 3, acceleration.max() * 4 / 3) == pytest.approx(PEAKS[law], abs=1e-4)
@@ -52,22 +57,22 @@ def test_a_spline_with_given_end_velocities_reproduces_a_cubic():
         CamPoint(master=m, slave=m**3, law="spline", velocity=3 * m * m if m in (0, 7) else None)
         for m in (0, 1, 3, 4, 7)
     ]
-    assert segments_of(points)[1](2) == pytest.approx((8, 12, 12))
+    assert curve_of(points)(2) == pytest.approx((8, 12, 12))
 
 
 def test_a_free_spline_is_the_natural_one():
-    first, _ = segments_of(drawn((0, 0, "spline"), (1, 1, "spline"), (2, 0, "spline")))
+    first = curve_of(drawn((0, 0, "spline"), (1, 1, "spline"), (2, 0, "spline")))
     assert first(0.5)[0] == pytest.approx(1.5 * 0.5 - 0.5 * 0.5**3)
 
 
 def test_a_quintic_joins_a_line_smoothly():
-    rise, _ = segments_of(drawn((0, 0, "poly5"), (10, 5, "line"), (20, 25, "line")))
-    assert rise(10) == pytest.approx((5, 2, 0))
+    rise = curve_of(drawn((0, 0, "poly5"), (10, 5, "line"), (20, 25, "line")))
+    assert rise(10 - 1e-9) == pytest.approx((5, 2, 0), abs=1e-6)
 
 
 def test_a_cam_of_quintics_keeps_its_own_points():
     points = drawn((0, 0, "poly5"), (180, 360, "poly5"), (360, 0, "poly5"))
-    assert list(key_points(points)) == [(0, 0, 0, 0), (180, 360, 0, 0), (360, 0, 0, 0)]
+    assert list(key_points(CamShape.of(points), 1e-4)) == [(0, 0, 0, 0), (180, 360, 0, 0), (360, 0, 0, 0)]
 
 
 @given(
@@ -80,13 +85,11 @@ def test_a_cam_of_quintics_keeps_its_own_points():
 def test_key_points_stay_within_a_ten_thousandth_of_the_stroke(steps):
     masters = np.cumsum([step[0] for step in steps])
     points = drawn(*((master, slave, law) for master, (_, slave, law) in zip(masters, steps, strict=True)))
-    curve = CamCurve(list(key_points(points)))
+    curve = CamCurve(list(key_points(CamShape.of(points), 1e-4)))
     allowed = max(1e-4 * np.ptp([point.slave for point in points]), 2e-4)
     assert len(curve.points) <= 12 * len(points)
-    for law, start, end in zip(segments_of(points), masters, masters[1:], strict=False):
-        assert (
-            np.abs(sampled(curve.at, start, end, 301)[1] - sampled(law, start, end, 301)[1]).max() <= allowed
-        )
+    places, found, *_ = sampled(curve.at, masters[0], masters[-1], 2001)
+    assert np.abs(found - CamShape.of(points).at(places)[0]).max() <= allowed
 
 
 sync_lengths = st.just(0) | st.floats(0.01, 5)

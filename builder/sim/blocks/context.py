@@ -3,7 +3,7 @@
 from builder.controller.devices import MAX_AXES, MAX_AXIS_NUMBER
 from builder.controller.error_ids import ErrorId
 from builder.motion.cutting import RotaryCut
-from builder.project.cams import compile_cams
+from builder.project.cams.compiling import compile_cams
 from builder.project.model import Project
 from builder.sim.axes.axis import Axis
 from builder.sim.axes.cam import CamMode, CamTable
