@@ -25,7 +25,7 @@ class Scaled(NamedTuple):
 
 def from_registers(signal: AxisSignal, project: Project | None) -> Scaled:
     """The registers do not tell the gearbox, so pulses become units only with the project's help."""
-    if signal.outside or signal.node > MAX_AXES:
+    if signal.field not in _UNSCALED | _IN_PULSES or signal.node > MAX_AXES:
         raise UserError(f"{signal} exists only in the simulator.")
     axis = project.axis_at(signal.node) if project else None
     if axis and not axis.has_gearing:

@@ -25,18 +25,18 @@ Values = dict[Signal, float | UserError]
 class Connection:
     def __init__(self, target: Target, timeout: float = TIMEOUT_SECONDS) -> None:
         self.target = target
-        self._client = Client(target, timeout)
+        self.client = Client(target, timeout)
         try:
-            self.is_simulator = self._client.vendor_name() == modbus.VENDOR_NAME
+            self.is_simulator = self.client.vendor_name() == modbus.VENDOR_NAME
         except DeviceRefusedError:
             self.is_simulator = False
         except LinkLostError:
             # Some devices hang up on a function that they lack. A plain read tells them from a dead one.
-            self.is_simulator, self._client = False, Client(target, timeout)
+            self.is_simulator, self.client = False, Client(target, timeout)
             self.read([STATUS])
 
     def close(self) -> None:
-        self._client.close()
+        self.client.close()
 
     def __enter__(self) -> "Connection":
         return self
@@ -73,7 +73,7 @@ class Connection:
 
     def _read_devices(self, request: polling.Request) -> Values:
         try:
-            return dict(request.read(self._client).items())
+            return dict(request.read(self.client).items())
         except DeviceRefusedError as error:
             if len(request.signals) == 1:
                 return {request.signals[0]: UserError(f"{request.signals[0]}: {error}")}
@@ -85,7 +85,7 @@ class Connection:
             names = "\n".join(map(str, signals)).encode()
             if len(names) > modbus.MAX_SERVICE_PAYLOAD:
                 raise DeviceRefusedError(f"{signals[0]}: the name is too long to be sent.")
-            reply = self._client.service(Service.READ_SIGNALS, names)
+            reply = self.client.service(Service.READ_SIGNALS, names)
             return {
                 signal: value
                 for signal, (value,) in zip(signals, SIGNAL_VALUE.iter_unpack(reply), strict=True)
@@ -105,34 +105,34 @@ class Connection:
     def write(self, signal: Signal, value: float) -> None:
         value = self.check_write(signal, value)
         if signal.outside or not isinstance(signal, DeviceSignal):
-            self._client.service(Service.WRITE_SIGNAL, SIGNAL_VALUE.pack(value) + str(signal).encode())
+            self.client.service(Service.WRITE_SIGNAL, SIGNAL_VALUE.pack(value) + str(signal).encode())
         elif signal.device.is_bit:
-            self._client.write_bit(signal.device.address, bool(value))
+            self.client.write_bit(signal.device.address, bool(value))
         else:
-            self._client.write_words(signal.device.address, signal.type.to_words(value))
+            self.client.write_words(signal.device.address, signal.type.to_words(value))
 
     def command(self, command: RunCommand) -> None:
         self.write(_RUN_CONTROL, command.value)
 
     def download(self, raw: bytes, progress: transfer.Progress = lambda *_: None) -> None:
         self._require_simulator("A project can be downloaded")
-        transfer.download(self._client, raw, progress)
+        transfer.download(self.client, raw, progress)
 
     def upload(self, progress: transfer.Progress = lambda *_: None) -> bytes:
         self._require_simulator("A project can be uploaded")
-        if (raw := transfer.upload(self._client, progress)) is None:
+        if (raw := transfer.upload(self.client, progress)) is None:
             raise UserError(f"{self.target} holds no project.")
         return raw
 
     def pace(self, factor: float | None = None) -> float:
         """Sets the pace if one is given, and tells it: 0 is paused, 1 real time, infinity flat out."""
         self._require_simulator("The pace can be set")
-        reply = self._client.service(Service.PACE, b"" if factor is None else SIGNAL_VALUE.pack(factor))
+        reply = self.client.service(Service.PACE, b"" if factor is None else SIGNAL_VALUE.pack(factor))
         return float(SIGNAL_VALUE.unpack(reply)[0])
 
     def step(self) -> None:
         self._require_simulator("Single cycles can be run")
-        self._client.service(Service.STEP)
+        self.client.service(Service.STEP)
 
     def _require_simulator(self, what: str) -> None:
         if not self.is_simulator:

@@ -25,6 +25,8 @@ class AxisField(Enum):
     FOLLOWING_ERROR = ("Commanded less actual position", "unit")
     TORQUE = ("Motor torque", "% of rated")
     STATE = ("Axis state", "", DataType.UINT)
+    CAM = ("The cam that it follows, or 0", "", DataType.UINT)
+    CAM_MASTER = ("Its place on that cam's master scale", "")
     ALARM = ("The drive's alarm", "", DataType.UINT, True)
     OFFLINE = ("The drive's CAN cable is pulled", "", DataType.BOOL, True)
     JAMMED = ("The motor cannot turn", "", DataType.BOOL, True)

@@ -20,6 +20,7 @@ from builder.project.signals import (
     parse_signal,
 )
 from builder.sim.axes.axis import Axis
+from builder.sim.axes.cam import Cam
 from builder.sim.can.bus import SimulatedBus
 from builder.sim.drive.asda import AsdaDrive
 from builder.sim.engine import Engine
@@ -33,6 +34,8 @@ _AXIS_VALUES: dict[AxisField, Callable[[Axis], float]] = {
     _F.PHASE: lambda axis: axis.setup.phase(axis.actual),
     _F.FOLLOWING_ERROR: lambda axis: axis.position - axis.actual,
     _F.STATE: lambda axis: axis.state,
+    _F.CAM: lambda axis: axis.motion.table.number if isinstance(axis.motion, Cam) else 0,
+    _F.CAM_MASTER: lambda axis: axis.motion.table_master if isinstance(axis.motion, Cam) else 0,
 }
 _DRIVE_VALUES: dict[AxisField, Callable[[AsdaDrive], float]] = {
     _F.TORQUE: lambda drive: drive.dictionary[cia402.TORQUE_ACTUAL] / 10,

@@ -22,8 +22,8 @@ _WAY_OF_START_MODE = {JUMP: 1, 1: 0, 2: 1, 3: -1}
 class CamTable:
     """Its key points lie in registers that anyone may change; the curve changes only when they are taken."""
 
-    def __init__(self, memory: Memory, first_point: int, points: list[KeyPoint]) -> None:
-        self.curve = CamCurve(points)
+    def __init__(self, number: int, memory: Memory, first_point: int, points: list[KeyPoint]) -> None:
+        self.number, self.curve = number, CamCurve(points)
         self._cells = [
             [memory.cell(device, DataType.REAL) for device in key_point_devices(first_point + index)]
             for index in range(len(points))
@@ -85,6 +85,11 @@ class Cam(Phased):
     def progress(self) -> float:
         """In cam cycles."""
         return self._cycles + min(max(self._place / self._curve.length, 0.0), 1.0)
+
+    @property
+    def table_master(self) -> float:
+        """Where the master stands, on the scale of the unscaled key points."""
+        return self._source.first.master + (self.progress - self._cycles) * self._source.length
 
     def _plan_approach(self, slave: Axis, position: float, velocity: float) -> None:
         setup, start_mode = slave.setup, self._placement.start_mode

@@ -29,7 +29,7 @@ class Context:
         self.cams: dict[int, CamTable] = {}
         first_point = 0
         for number, points in compile_cams(project).items():
-            self.cams[number] = CamTable(memory, first_point, points)
+            self.cams[number] = CamTable(number, memory, first_point, points)
             first_point += len(points)
 
     def add_axis(self, number: int, setup: AxisSetup, drive: RemoteDrive | None = None) -> Axis:
