@@ -1,7 +1,13 @@
-"""`python -m benchmarks` prints each figure beside its baseline from the same run."""
+"""`python -m benchmarks [NAME...]` prints each figure beside its baseline from the same run."""
 
-from benchmarks import cycle, logic_scan
+import importlib
+import os
+import sys
 
+NAMES = ("cycle", "logic_scan", "cam_drag")
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 print("| Work | Ours | Baseline | Ratio | Target |\n|---|---|---|---|---|")
-for result in (cycle.measure(), *logic_scan.measure()):
-    print(result.row())
+for name in sys.argv[1:] or NAMES:
+    for result in importlib.import_module(f"benchmarks.{name}").measure():
+        print(result.row(), flush=True)

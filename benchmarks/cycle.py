@@ -1,5 +1,6 @@
 """One whole simulated cycle of 16 moving axes, against the canopen library moving the bare frames."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import can
@@ -88,10 +89,10 @@ class _LibraryBus:
             network.notify(frame.arbitration_id, frame.data, frame.timestamp)
 
 
-def measure() -> Result:
+def measure() -> Iterator[Result]:
     library = _LibraryBus()
     try:
-        return compare("One cycle of 16 moving axes", machine().step, library.cycle, 0.35)
+        yield compare("One cycle of 16 moving axes", machine().step, library.cycle, 0.35)
     finally:
         for bus in library.buses:
             bus.shutdown()

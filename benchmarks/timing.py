@@ -25,8 +25,12 @@ class Result(NamedTuple):
         return f"| {self.work} | {times} | {ratio:.2f} | at most {self.target:g}: {verdict} |"
 
 
-def compare(work: str, ours: Callable[[], object], baseline: Callable[[], object], target: float) -> Result:
-    rounds = [[timeit.timeit(each, number=100) / 100 for each in (ours, baseline)] for _ in range(_ROUNDS)]
+def compare(
+    work: str, ours: Callable[[], object], baseline: Callable[[], object], target: float, calls: int = 100
+) -> Result:
+    rounds = [
+        [timeit.timeit(each, number=calls) / calls for each in (ours, baseline)] for _ in range(_ROUNDS)
+    ]
     ours_time, baseline_time = (min(times) for times in zip(*rounds, strict=True))
     return Result(work, ours_time, baseline_time, target)
 

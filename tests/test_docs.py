@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from builder.cli.main import main
-from builder.project.model import Axis
+from builder.project.model import Axis, Cam
 from builder.project.reader import read_text
-from builder.project.signals import AxisField, PanelSignal
+from builder.project.signals import Axis, PanelSignal
 from tools import instruction_reference
 
 ROOT = Path(__file__).parent.parent
@@ -26,7 +26,7 @@ def test_the_instruction_reference_is_current():
 def test_the_project_file_page_has_a_sound_example_and_every_axis_key():
     text = page("docs/project-file.md")
     assert read_text(re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1]).problems == []
-    assert [key for key in Axis.model_fields if f"`{key}`" not in text] == []
+    assert [key for key in (*Axis.model_fields, *Cam.model_fields) if f"`{key}`" not in text] == []
 
 
 def test_every_signal_is_described():

@@ -47,6 +47,8 @@ _STYLE = Template("""
 QToolBar { border: 0; border-bottom: 1px solid $border; padding: 3px 6px; spacing: 2px; background: $window; }
 QToolBar QToolButton { padding: 4px 6px; border: 0; border-radius: 4px; }
 QToolBar QToolButton:hover { background: $selection; }
+QToolBar QToolButton:checked { background: $selection; }
+QToolBar QToolButton::menu-indicator { image: none; }
 QStatusBar { border-top: 1px solid $border; }
 QStatusBar::item { border: 0; }
 QDockWidget::title { padding: 5px 8px; background: $window; }
@@ -63,6 +65,9 @@ QTableView::indicator:unchecked { border: 1px solid $muted; width: 11px; height:
 QTreeView::item { padding: 3px 0; }
 QHeaderView::section { background: $raised; color: $muted; border: 0;
   border-bottom: 1px solid $border; padding: 5px; }
+QHeaderView::section:vertical { padding: 0 5px; border: 0; }
+QHeaderView { background: $surface; }
+QTableCornerButton::section { background: $raised; border: 0; border-bottom: 1px solid $border; }
 QLineEdit { border: 1px solid $border; border-radius: 3px; padding: 2px 3px; background: $surface; }
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $window; }

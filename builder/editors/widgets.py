@@ -69,6 +69,16 @@ def toggle_button(text: str) -> QPushButton:
     return button
 
 
+class Readout(QLabel):
+    """For text that changes many times a second. Its size is fixed, or each change would lay out the page."""
+
+    def __init__(self, widest: str, tone: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("tone", tone)
+        self.setFixedSize(self.fontMetrics().horizontalAdvance(widest) + 4, self.fontMetrics().height() + 2)
+
+
 class Scroller(QScrollArea):
     """Scrolls only on a screen that is too small for its content."""
 

@@ -96,8 +96,8 @@ def plan(link: Connection, project: Project, cam: Cam, progress: Progress = lamb
     points = cam_fit.exactly(shape, cam.tolerance, len(places))
     if points is None:
         raise UserError(
-            f"The controller has {len(places)} key points for cam {cam.id}, too few for the {len(cam.points)} "
-            "that are drawn. More take a download; a reserve leaves room for the next time."
+            f"The controller has {len(places)} key points for cam {cam.id}, too few for the "
+            f"{len(cam.points)} that are drawn. More take a download; a reserve leaves room for next time."
         )
     needed, error = len(compile_cam(cam.changed(reserve=0))), cam_fit.deviation(shape, points)[0]
     return Update(places, read_points(link, places, progress), points, needed, error)

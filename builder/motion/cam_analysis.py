@@ -1,6 +1,7 @@
 """What a designer asks of a cam: its peaks, its jumps, and how fast it can run."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ class Jump(NamedTuple):
     point: int | None  # 0 is the wrap-around; None is inside a segment
 
 
+@lru_cache(maxsize=2)  # the plots and the table ask about the same shape
 def _steps_at_points(shape: CamShape) -> tuple[Floats, Floats, np.ndarray]:
     """Before and after each point but the last, and whether they differ; a row for each derivative."""
     before, after = np.roll(shape.ends, 1, axis=1), shape.starts
@@ -51,7 +53,7 @@ def jumps(shape: CamShape) -> list[Jump]:
 
 def parabolas(shape: CamShape) -> Indices:
     """The segments whose acceleration jumps in their middle."""
-    return np.flatnonzero((shape.laws == Law.PARABOLA) & (shape.rises != 0))
+    return np.flatnonzero((shape.laws == Law.PARABOLA.value) & (shape.rises != 0))
 
 
 def _highest(samples: Floats) -> Floats:

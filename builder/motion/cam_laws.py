@@ -83,12 +83,14 @@ def spline_velocities(length: Floats, slope: Floats, in_spline: NDArray[np.bool_
     below, above = weight[:-1] * free, weight[1:] * free
     diagonal = np.where(free, 2 * (below + above), 1.0)
     right = np.where(free, pull[:-1] + pull[1:], np.nan_to_num(known))
+    span = slice(max(free.argmax() - 1, 0), len(free) - free[::-1].argmax() + 1)
     factors, values = [], []  # the two sweeps of a tridiagonal system
     factor = value = 0.0
-    for b, d, a, r in zip(below.tolist(), diagonal.tolist(), above.tolist(), right.tolist(), strict=True):
+    for b, d, a, r in np.array([below, diagonal, above, right])[:, span].T.tolist():
         pivot = d - b * factor
         factors.append(factor := a / pivot)
         values.append(value := (r - b * value) / pivot)
     for index in range(len(values) - 2, -1, -1):
         value = values[index] = values[index] - factors[index] * value
-    return np.where(free, values, known)
+    right[span] = values
+    return np.where(free, right, known)

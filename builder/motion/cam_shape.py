@@ -11,6 +11,7 @@ from builder.motion.cam_curve import KeyPoint, quintic_coefficients
 from builder.motion.cam_laws import LAWS, ORDER_TAKEN, WAVES, Floats, Indices, Law, spline_velocities
 
 POSITION, VELOCITY, ACCELERATION, JERK = ORDERS = range(4)
+_SPLINE_REACH = 60  # points; a change at least halves with each, so past these it is lost in rounding
 
 
 class DrawnPoint(Protocol):
@@ -33,16 +34,20 @@ def _row(point: DrawnPoint) -> tuple[float | None, ...]:
 class CamShape:
     """A velocity or acceleration that is left out joins the neighbouring law smoothly, or else is 0."""
 
-    def __init__(self, columns: Floats) -> None:
-        """The rows are master, slave, velocity, acceleration and law. NaN is a value left out."""
+    def __init__(self, columns: Floats, settled: Floats | None = None) -> None:
+        """The rows are master, slave, velocity, acceleration and law. NaN is a value left out.
+
+        `settled` holds those of the splines' velocities that are known already, and NaN elsewhere.
+        """
         self._columns = columns
         self.masters, self.slaves = columns[0], columns[1]
         self.laws: Indices = columns[4, :-1].astype(np.intp)
         self.lengths, self.rises = np.diff(self.masters), np.diff(self.slaves)
-        self._waves = [law for law in WAVES if law in self.laws]
+        present = np.bincount(self.laws, minlength=len(Law))
+        self._waves = [law for law in WAVES if present[law]]
         # Each segment's own velocity and acceleration, at its start and at its end.
         self.starts, self.ends = (np.full((2, len(self.laws)), math.nan) for _ in range(2))
-        self._settle_ends()
+        self._settle_ends(settled)
         self._coefficients = self._polynomials()
 
     @classmethod
@@ -54,10 +59,11 @@ class CamShape:
         return cls(np.array([(*point, Law.POLY5) for point in points], dtype=float).T.copy())
 
     def with_points(self, changes: Mapping[int, DrawnPoint]) -> "CamShape":
-        columns = self._columns.copy()
+        columns, settled = self._columns.copy(), self.point_values[VELOCITY].copy()
         for index, point in changes.items():
             columns[:, index] = np.array(_row(point), dtype=float)
-        return CamShape(columns)
+            settled[max(index - _SPLINE_REACH, 0) : index + _SPLINE_REACH] = math.nan
+        return CamShape(columns, settled)
 
     @property
     def length(self) -> float:
@@ -96,10 +102,11 @@ class CamShape:
     def along(self, segments: Indices, u: Floats) -> Floats:
         """As `at`, for places given as a segment and a share of it."""
         values = np.zeros((4, len(u)))
-        for row in self._coefficients[::-1]:  # Horner's scheme, with its derivatives
-            lower, values = values, values * u
-            values[1:] += lower[:-1]
-            values[POSITION] += row[segments]
+        values[POSITION] = self._coefficients[-1].take(segments)
+        for row in self._coefficients[-2::-1]:  # Horner's scheme, with its derivatives
+            for order in reversed(ORDERS):
+                values[order] *= u
+                values[order] += values[order - 1] if order else row.take(segments)
         values[ACCELERATION] *= 2
         values[JERK] *= 6
         for law in self._waves:
@@ -117,7 +124,7 @@ class CamShape:
         np.copyto(values[:-1], self.starts[row], where=np.isnan(values[:-1]))
         return values
 
-    def _settle_ends(self) -> None:
+    def _settle_ends(self, settled: Floats | None) -> None:
         """The laws that leave the least freedom come first, and the others join them."""
         laws, slopes = self.laws, self.rises / self.lengths
         line = laws == Law.LINE
@@ -127,7 +134,9 @@ class CamShape:
                 own, peak = laws == law, round(WAVES[law].ends[ACCELERATION, end], 12)
                 sides[0, own], sides[1, own] = 0.0, peak * slopes[own] / self.lengths[own]
         if (spline := laws == Law.SPLINE).any():
-            velocities = spline_velocities(self.lengths, slopes, spline, self._at_points(0))
+            known = self._at_points(0)
+            known = known if settled is None else np.where(np.isnan(known), settled, known)
+            velocities = spline_velocities(self.lengths, slopes, spline, known)
             self._settle_cubics(spline, slopes, velocities)
         if (cubic := laws == Law.POLY3).any():
             self._settle_cubics(cubic, slopes, np.nan_to_num(self._at_points(0)))

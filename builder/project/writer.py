@@ -49,7 +49,10 @@ def rewrite(text: str, old: Project, new: Project) -> str:
     for key in SECTION_KEYS:
         if getattr(old, key) != getattr(new, key):
             chunks = _replace_section(chunks, key, items_of(getattr(old, key)), items_of(getattr(new, key)))
-    return _join([_update_keys(head.text, old, new), *(chunk.text for chunk in chunks)], before)
+    top = _update_keys(head.text, old, new)
+    if not chunks and not tomllib.loads(top):
+        top += f"format = {new.format}\n"  # an empty file is no project
+    return _join([top, *(chunk.text for chunk in chunks)], before)
 
 
 def _split(text: str, depth: int) -> list[_Chunk]:

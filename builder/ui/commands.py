@@ -1,35 +1,27 @@
 """Puts the actions into menus and toolbars, and keeps them enabled only while they can work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject, QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
 from builder.editors.theme import theme
-from builder.ui.actions import Action
+from builder.ui.actions.declaration import Action, Items, Submenu
 from builder.ui.files import ProjectFiles
 
 
-def _call(run: Callable[[], object]) -> None:
-    run()  # without the `checked` argument that Qt would pass
-
-
 class Commands(QObject):
-    def __init__(
-        self, window: QMainWindow, menus: dict[str, list[Action | None]], files: ProjectFiles
-    ) -> None:
+    def __init__(self, window: QMainWindow, menus: Mapping[str, Items], files: ProjectFiles) -> None:
         super().__init__(window)
-        self._files = files
-        self._declared = [action for actions in menus.values() for action in actions if action]
+        self._window, self._files = window, files
+        self._declared: list[Action | Submenu] = []
         self._actions: dict[str, QAction] = {}
         self.menus: dict[str, QMenu] = {}
-        for title, actions in menus.items():
-            menu = self.menus[title.replace("&", "")] = window.menuBar().addMenu(title)
-            for action in actions:
-                menu.addAction(self._make(action)) if action else menu.addSeparator()
+        for title, items in menus.items():
+            self._add(self.menus.setdefault(title.replace("&", ""), window.menuBar().addMenu(title)), items)
         self.recent = QMenu("Open &recent", window)
         self.menus["File"].insertMenu(self.menus["File"].actions()[2], self.recent)
         files.opened.connect(self._list_recent)
@@ -41,36 +33,69 @@ class Commands(QObject):
     def __getitem__(self, name: str) -> QAction:
         return self._actions[name]
 
-    def fill(self, toolbar: QToolBar, names: str, *, captions: bool) -> None:
-        """`|` is a separator."""
+    def fill(self, toolbar: QToolBar, names: str) -> None:
+        """`|` is a separator, and a leading `+` shows the caption."""
         toolbar.setIconSize(QSize(20, 20))
         for name in names.split():
             if name == "|":
                 toolbar.addSeparator()
                 continue
-            toolbar.addAction(self[name])
-            button = toolbar.widgetForAction(self[name])
-            if captions and isinstance(button, QToolButton):
+            toolbar.addAction(action := self[name.lstrip("+")])
+            button = toolbar.widgetForAction(action)
+            assert isinstance(button, QToolButton)
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            if name.startswith("+"):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
+    def pop_up(self, names: str, place: QPoint) -> None:
+        menu = QMenu(self._window)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for name in names.split():
+            menu.addSeparator() if name == "|" else menu.addAction(self[name])
+        menu.popup(place)
+
     def refresh(self) -> None:
-        for action in self._declared:
-            self[action.name].setEnabled(bool(action.possible()))
+        for declared in self._declared:
+            self[declared.name].setEnabled(bool(declared.possible()))
+            if isinstance(declared, Action) and declared.checked:
+                self[declared.name].setChecked(declared.checked())
+
+    def _add(self, menu: QMenu, items: Items) -> None:
+        for item in items:
+            if item is None:
+                menu.addSeparator()
+                continue
+            self._declared.append(item)
+            self._actions[item.name] = self._submenu(item) if isinstance(item, Submenu) else self._make(item)
+            menu.addAction(self[item.name])
+
+    def _submenu(self, declared: Submenu) -> QAction:
+        if isinstance(declared.items, QMenu):
+            return declared.items.menuAction()
+        menu = QMenu(declared.title, self._window)
+        self._add(menu, declared.items)
+        return menu.menuAction()
 
     def _make(self, declared: Action) -> QAction:
-        action = self._actions[declared.name] = QAction(declared.title, self)
+        action = QAction(declared.title, self)
+        action.setCheckable(declared.checked is not None)
         if isinstance(declared.shortcut, str):
             action.setShortcut(QKeySequence(declared.shortcut))
         else:
             action.setShortcuts(declared.shortcut)
         if keys := action.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
             action.setToolTip(f"{action.iconText()} ({keys})")
-        action.triggered.connect(partial(_call, declared.run))
+        action.triggered.connect(partial(self._call, declared.run))
         return action
 
+    def _call(self, run: Callable[[], object], _checked: bool = False) -> None:
+        run()
+        self.refresh()
+
     def _paint_icons(self) -> None:
-        for action in self._declared:
-            self[action.name].setIcon(theme.icon(action.icon, action.tone))
+        for declared in self._declared:
+            if declared.icon:
+                self[declared.name].setIcon(theme.icon(declared.icon, declared.tone))
 
     def _list_recent(self) -> None:
         self.recent.clear()

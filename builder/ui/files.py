@@ -7,11 +7,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from builder.editors import messages
 from builder.editors.document import Document
+from builder.editors.file_dialogs import file_stem
 from builder.files import write_atomically
 from builder.project.problems import ProjectError
 from builder.project.reader import ProjectFile, Reading
-from builder.ui import messages
 
 Then = Callable[[], object]
 _FILTER = "MC Builder projects (*.mcproj);;All files (*)"
@@ -94,8 +95,7 @@ class ProjectFiles(QObject):
             self.save_as(then)
 
     def save_as(self, then: Then = _nothing) -> None:
-        stem = "".join(char for char in self._document.name if char not in '\\/:*?"<>|' and char >= " ")
-        suggested = self._document.path or self._folder / f"{stem}.mcproj"
+        suggested = self._document.path or self._folder / f"{file_stem(self._document.name)}.mcproj"
         dialog = QFileDialog(self._window, "Save project", str(suggested), _FILTER)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix("mcproj")

@@ -65,11 +65,11 @@ class ProjectTree(_Places):
                 "sitemap-outline",
                 [f"{p.name or 'Unnamed'} ({p.kind})" for p in project.program],
             ),
-            "cam": ("Cams", "chart-bell-curve", [f"{cam.id} {cam.name}" for cam in project.cam]),
+            "cam": ("Cams", "chart-bell-curve", [cam.title for cam in project.cam]),
             "nc": ("NC programs", "code-tags", [f"{nc.id} {nc.name}" for nc in project.nc]),
         }
         for key, (title, icon, names) in branches.items():
-            if names or key == "axis":
+            if names or key in ("axis", "cam"):
                 branch = self._node(None, title, icon, (key,), current)
                 for index, name in enumerate(names):
                     self._node(branch, name, "circle-small", (key, index), current)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from builder.controller.registers import RunCommand, Status
+from builder.editors import messages
 from builder.editors.document import Document
 from builder.errors import UserError
 from builder.link.connection import Connection
@@ -14,12 +15,12 @@ from builder.link.target import parse_target
 from builder.link.transfer import CancelledError, Progress
 from builder.project.model import Project
 from builder.project.reader import ProjectFile
-from builder.ui import messages
 from builder.ui.files import ProjectFiles
 from builder.ui.session import Session
 
 EMBEDDED = "Simulator"
 _MOST_TARGETS = 8
+Result = Callable[[], object]  # what a transfer leaves for the window's thread to do
 
 
 class Online(QObject):
@@ -75,7 +76,7 @@ class Online(QObject):
         name, content = self._document.name, self._document.content
 
         def send(project: Project) -> None:
-            def work(link: Connection, progress: Progress) -> Callable[[], None]:
+            def work(link: Connection, progress: Progress) -> Result:
                 link.download(content, progress)
                 return partial(self._note_download, project)
 
@@ -84,7 +85,7 @@ class Online(QObject):
             self._confirm(
                 "Download",
                 "It restarts with this project, and its axes may move.",
-                partial(self._transfer, work),
+                partial(self.transfer, work),
             )
 
         def check() -> Project:
@@ -96,11 +97,11 @@ class Online(QObject):
         self._document.tasks.run(check, send)
 
     def upload(self) -> None:
-        def work(link: Connection, progress: Progress) -> Callable[[], None]:
+        def work(link: Connection, progress: Progress) -> Result:
             file = ProjectFile.of(link.upload(progress), str(link.target))
             return partial(self._files.adopt, file, file.read())
 
-        self._transfer(work)
+        self.transfer(work)
 
     def cancel_transfer(self) -> None:
         self._cancelled = True
@@ -139,7 +140,7 @@ class Online(QObject):
         elif self.session.active:
             action()
 
-    def _transfer(self, work: Callable[[Connection, Progress], Callable[[], None]]) -> None:
+    def transfer(self, work: Callable[[Connection, Progress], Result]) -> None:
         post = self.session.poster()
 
         def progress(done: int, total: int) -> None:
@@ -149,9 +150,10 @@ class Online(QObject):
 
         def run(link: Connection) -> None:
             try:
-                post(work(link, progress))
+                result = work(link, progress)
             finally:
                 post(partial(self._set_transferring, False))
+            post(result)
 
         self._cancelled = False
         self._set_transferring(self.session.active)

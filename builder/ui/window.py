@@ -8,10 +8,13 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMessageBox, QWidget
 
 import builder
+from builder.editors import messages
 from builder.editors.document import Document
+from builder.editors.page import Page
 from builder.editors.theme import DARK, theme
 from builder.editors.widgets import label
-from builder.ui import actions, messages
+from builder.ui.actions import cam, general
+from builder.ui.cam_online import CamOnline
 from builder.ui.commands import Commands
 from builder.ui.files import ProjectFiles
 from builder.ui.navigation import ProblemList, ProjectTree
@@ -22,13 +25,15 @@ from builder.ui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
 _NOTICE_MS = 4000
+_TREE_MENUS = {"axis": "Axis", "cam": "Cam"}
 
 
 class MainWindow(QMainWindow):
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
         self._settings = settings
-        self._may_close = False
+        self._may_close = self._wide = False
+        self._panel_shown = {False: True, True: False}
         system_is_dark = QApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
         self._apply_theme(dark=settings.value("theme", "dark" if system_is_dark else "light") == "dark")
         self.document = Document(self)
@@ -37,7 +42,8 @@ class MainWindow(QMainWindow):
         self.pages = Workspace(self.document, self.online.session)
         self.tree, self.problems = ProjectTree(self.document), ProblemList(self.document)
         self.panel, self.status = SimulatorPanel(self.document, self.online.session), StatusBar(self.online)
-        self.commands = Commands(self, actions.menus(self), self.files)
+        self.cam_online = CamOnline(self.pages.cams, self.online)
+        self.commands = Commands(self, general.menus(self), self.files)
         self.setCentralWidget(self.pages)
         self.setStatusBar(self.status)
         self._add_toolbars()
@@ -53,13 +59,15 @@ class MainWindow(QMainWindow):
         toolbar = self.toolbar = self.addToolBar("Toolbar")
         toolbar.setObjectName("toolbar")
         toolbar.setMovable(False)
-        self.commands.fill(toolbar, "new open save | undo redo |", captions=False)
+        self.commands.fill(toolbar, "new open save | undo redo |")
         toolbar.addWidget(label(" Target ", "muted"))
         toolbar.addWidget(self.online.targets)
-        self.commands.fill(toolbar, "connect disconnect download | run stop reset", captions=True)
-        self.commands.fill(
-            self.pages.axes.toolbar, "add_axis edit_axis duplicate_axis remove_axis", captions=True
-        )
+        self.commands.fill(toolbar, "+connect +disconnect +download | +run +stop +reset")
+        self.commands.fill(self.pages.axes.toolbar, "+add_axis +edit_axis +duplicate_axis +remove_axis")
+        for editor, actions in {self.pages.cams: cam}.items():
+            self.commands.fill(editor.toolbar, actions.TOOLBAR)
+            editor.menu_wanted.connect(partial(self.commands.pop_up, actions.CONTEXT_MENU))
+            editor.abilities_changed.connect(self.commands.refresh)
 
     def _add_docks(self) -> None:
         self.docks: dict[QWidget, QDockWidget] = {}
@@ -92,9 +100,10 @@ class MainWindow(QMainWindow):
         self.tree.chosen.connect(pages.go_to)
         self.problems.chosen.connect(pages.go_to)
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.tree.customContextMenuRequested.connect(self._show_axis_menu)
-        self.tree.itemSelectionChanged.connect(self._select_axis)
-        self.files.about_to_store.connect(pages.settings.commit)
+        self.tree.customContextMenuRequested.connect(self._show_tree_menu)
+        self.tree.itemSelectionChanged.connect(self._follow_tree)
+        self.files.about_to_store.connect(pages.commit)
+        pages.currentChanged.connect(self._make_room)
         self.files.opened.connect(lambda: pages.show_page(pages.axes if document.readable else pages.text))
         self.files.saved.connect(lambda: self.status.showMessage(f"Saved {document.name}", _NOTICE_MS))
         self.online.downloaded.connect(lambda: self.status.showMessage("Downloaded", _NOTICE_MS))
@@ -116,14 +125,25 @@ class MainWindow(QMainWindow):
     def _open_example(self, path: Path, run: bool) -> None:
         self.files.open_path(path, as_copy=True, then=self.online.run_in_simulator if run else lambda: None)
 
-    def _select_axis(self) -> None:
+    def _make_room(self) -> None:
+        """The wide editors start without the simulator panel. Each kind of page remembers its choice."""
+        dock, wide = self.docks[self.panel], isinstance(self.pages.currentWidget(), Page)
+        if wide != self._wide and not dock.isFloating():
+            self._panel_shown[self._wide] = not dock.isHidden()
+            dock.setVisible(self._panel_shown[wide])
+        self._wide = wide
+
+    def _follow_tree(self) -> None:
         for item in self.tree.selectedItems():
             if (path := self.tree.path_of(item))[0] == "axis" and path[1:] and self.tree.hasFocus():
                 self.pages.axes.table.selectRow(int(path[1]))
 
-    def _show_axis_menu(self, point: QPoint) -> None:
-        if (item := self.tree.itemAt(point)) and self.tree.path_of(item)[0] == "axis":
-            self.commands.menus["Axis"].popup(self.tree.viewport().mapToGlobal(point))
+    def _show_tree_menu(self, point: QPoint) -> None:
+        path = self.tree.path_of(item) if (item := self.tree.itemAt(point)) else ("",)
+        if title := _TREE_MENUS.get(str(path[0])):
+            if title != "Axis":
+                self.pages.go_to(path)
+            self.commands.menus[title].popup(self.tree.viewport().mapToGlobal(point))
 
     def _apply_theme(self, *, dark: bool) -> None:
         application = QApplication.instance()
@@ -150,6 +170,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             self.files.after_settling_changes(self.close_without_asking)
             return
+        self.pages.show_page(self.pages.start)  # the layout is saved as the next start will need it
         self._settings.setValue("geometry", self.saveGeometry())
         self._settings.setValue("layout", self.saveState())
         self.online.session.shut_down()

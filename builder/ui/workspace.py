@@ -1,9 +1,13 @@
 """The tabbed editors, and the way from a place in the project to the editor that shows it."""
 
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QTabBar, QTabWidget, QToolButton, QWidget
 
 from builder.editors.axis.overview import AxesEditor
+from builder.editors.cam.editor import CamEditor
 from builder.editors.document import Document
+from builder.editors.page import Offers, Page
 from builder.editors.settings import SettingsEditor
 from builder.editors.text import TextEditor
 from builder.editors.theme import theme
@@ -27,10 +31,13 @@ class Workspace(QTabWidget):
             TextEditor(document),
             Monitor(document, session),
         )
+        self.cams = CamEditor(document)
+        self.editors: list[Page] = [self.cams]
         self._titles: dict[QWidget, str] = {
             self.start: "Start",
             self.settings: "Controller",
             self.axes: "Axes",
+            self.cams: "Cams",
             self.text: "Project text",
             self.monitor: "Monitor",
         }
@@ -57,6 +64,24 @@ class Workspace(QTabWidget):
         self.setTabVisible(self.indexOf(page), True)
         self.setCurrentWidget(page)
 
+    def on(self, page: QWidget, action: Callable[[], object]) -> Callable[[], None]:
+        """The action, with its page brought to the front first."""
+
+        def run() -> None:
+            self.show_page(page)
+            action()
+
+        return run
+
+    def offers(self) -> Offers:
+        page = self.currentWidget()
+        return page.offers() if isinstance(page, Page) else {}
+
+    def commit(self) -> None:
+        self.settings.commit()
+        for editor in self.editors:
+            editor.commit()
+
     def close_current(self) -> None:
         self._close_tab(self.currentIndex())
 
@@ -75,6 +100,9 @@ class Workspace(QTabWidget):
             self.show_page(self.axes)
             if path[1:] and int(path[1]) < len(self._document.project.axis):
                 self.axes.edit(int(path[1]), path[2:])
+        elif readable and path[:1] == ("cam",):
+            self.show_page(self.cams)
+            self.cams.go_to(path[1:])
         else:
             self.show_page(self.text)
             self.text.go_to_line(line or (SourceMap(self._document.text).line_of(path) if readable else 1))

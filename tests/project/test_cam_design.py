@@ -258,3 +258,12 @@ def test_the_checker_names_a_bad_tolerance_and_the_cam_that_overflows():
     text = f"[[cam]]\nid = 1\nreserve = 2047\n{points}\n[[cam]]\nid = 2\n{points}\n"
     assert [p.path for p in read_text(text).problems] == [("cam", 1)]
     assert [p.path for p in read_text(text + "tolerance = 0").problems] == [("cam", 1, "tolerance")]
+
+
+def test_moving_one_point_of_a_long_spline_gives_the_same_shape_as_starting_afresh():
+    points = drawn(*((n + n % 3 / 4, n * n % 17, "spline") for n in range(300)))
+    changes = {150: points[150].changed(slave=-40)}
+    masters = np.linspace(0, 299, 1000)
+    assert CamShape.of(points).with_points(changes).at(masters) == pytest.approx(
+        CamShape.of(edits.applied(points, changes)).at(masters), abs=1e-11
+    )

@@ -185,3 +185,8 @@ def test_points_and_pins_can_be_edited_however_they_are_laid_out(text):
         program=(program.changed(block=(program.block[0].changed(pins={"S": "M1", "a b": 1.5}),)),),
     )
     assert read_text(rewrite(text, old, new)).project == new
+
+
+def test_removing_the_last_table_leaves_a_project():
+    old = read_text("[[axis]]\nnode = 1").project
+    assert rewrite("[[axis]]\nnode = 1", old, old.changed(axis=())) == "format = 1\n"

@@ -2,10 +2,10 @@
 
 from unittest import mock
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLineEdit, QMenu, QMessageBox
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -27,8 +27,58 @@ class User:
 
     def tool(self, name):
         action = self.window.commands[name]
-        bars = (self.window.toolbar, self.window.pages.axes.toolbar)
+        bars = (
+            self.window.toolbar,
+            getattr(self.window.pages.currentWidget(), "toolbar", self.window.toolbar),
+        )
         self.click(next(button for bar in bars if (button := bar.widgetForAction(action))))
+
+    def choose(self, name):
+        """From a menu."""
+        action = self.window.commands[name]
+        menu = next(each for each in action.associatedObjects() if isinstance(each, QMenu))
+        assert action.isEnabled()
+        menu.popup(QPoint(0, 0))
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+
+    def pick_file(self, path):
+        dialog = self.dialog()
+        assert isinstance(dialog, QFileDialog)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+        self.settle()
+
+    def drag(self, widget, start, end, modifier=Qt.KeyboardModifier.NoModifier, release=True, button=LEFT):
+        QTest.mousePress(widget, button, modifier, start)
+        for step in (1, 2, 3, 4):
+            place = QPointF(start + (end - start) * step / 4)
+            event = QMouseEvent(
+                QEvent.Type.MouseMove,
+                place,
+                widget.mapToGlobal(place),
+                Qt.MouseButton.NoButton,
+                button,
+                modifier,
+            )
+            QApplication.sendEvent(widget, event)
+        if release:
+            QTest.mouseRelease(widget, button, modifier, end)
+
+    def wheel(self, widget, place, notches):
+        place, none = QPointF(place), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+        turn = QPoint(), QPoint(0, 120 * notches)
+        QApplication.sendEvent(
+            widget,
+            QWheelEvent(place, widget.mapToGlobal(place), *turn, *none, Qt.ScrollPhase.NoScrollPhase, False),
+        )
+
+    def fill_cell(self, table, row, column, text):
+        index = table.model().index(row, column)
+        self.double_click(table, table.visualRect(index))
+        editor = table.indexWidget(index)
+        self.type(editor, text)
+        QTest.keyClick(editor, Qt.Key.Key_Return)
+        self.wait(lambda: not table.indexWidget(index))
 
     def press(self, keys):
         self.window.activateWindow()
@@ -39,7 +89,9 @@ class User:
         field.setFocus()
         QTest.keySequence(field, QKeySequence.StandardKey.SelectAll)
         QTest.keyClick(field, Qt.Key.Key_Delete)
-        QTest.keyClicks(field, text)
+        QTest.keyClicks(field, text.removesuffix("\n"))
+        if text.endswith("\n"):
+            QTest.keyClick(field, Qt.Key.Key_Return)
 
     def double_click(self, view, rectangle):
         QTest.mouseClick(view.viewport(), LEFT, pos=rectangle.center())

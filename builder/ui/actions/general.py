@@ -1,11 +1,14 @@
-"""Every action of the window, as data."""
+"""The menu bar."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QWidget
 
 from builder.controller.registers import Status
+from builder.ui.actions import cam
+from builder.ui.actions.declaration import Action, Items
 
 if TYPE_CHECKING:
     from builder.ui.window import MainWindow
@@ -13,27 +16,20 @@ if TYPE_CHECKING:
 _Key = QKeySequence.StandardKey
 
 
-class Action(NamedTuple):
-    name: str
-    title: str
-    icon: str
-    shortcut: str | QKeySequence.StandardKey
-    run: Callable[[], object]
-    possible: Callable[[], object] = lambda: True
-    tone: str = "text"
-
-
-def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
-    """None is a separator."""
+def menus(window: "MainWindow") -> dict[str, Items]:
     files, online, pages, stack = window.files, window.online, window.pages, window.document.undo_stack
     session, axes = online.session, pages.axes
 
-    def on_axes(act: Callable[[], None]) -> Callable[[], None]:
-        def run() -> None:
-            pages.show_page(axes)
-            act()
+    on_axes = partial(pages.on, axes)
 
-        return run
+    def shared(name: str, title: str, icon: str, shortcut: str | QKeySequence.StandardKey) -> Action:
+        """What it does is up to the editor in front."""
+        return Action(
+            name, title, icon, shortcut, lambda: pages.offers()[name](), lambda: name in pages.offers()
+        )
+
+    def view(name: str, title: str, icon: str, key: int, page: QWidget) -> Action:
+        return Action(name, title, icon, f"Ctrl+{key}", partial(pages.show_page, page))
 
     def chosen() -> bool:
         return axes.selected is not None
@@ -60,6 +56,12 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
         "&Edit": [
             Action("undo", "&Undo", "undo", _Key.Undo, stack.undo, stack.canUndo),
             Action("redo", "&Redo", "redo", _Key.Redo, stack.redo, stack.canRedo),
+            None,
+            shared("cut", "Cu&t", "content-cut", _Key.Cut),
+            shared("copy", "&Copy", "content-copy", _Key.Copy),
+            shared("paste", "&Paste", "content-paste", _Key.Paste),
+            shared("delete", "&Delete", "trash-can-outline", "Del"),
+            shared("select_all", "Select &all", "select-all", _Key.SelectAll),
         ],
         "&Axis": [
             Action(
@@ -85,6 +87,7 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
                 chosen,
             ),
         ],
+        "Ca&m": cam.menu(pages, window.cam_online),
         "&Controller": [
             Action("connect", "&Connect", "lan-connect", "F7", online.open, lambda: not session.active),
             Action(
@@ -106,17 +109,12 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("reset", "R&eset", "restart", "Ctrl+F5", online.reset, lambda: session.connected),
         ],
         "&View": [
-            Action("start", "&Start page", "home-outline", "Ctrl+1", lambda: pages.show_page(pages.start)),
-            Action("settings", "&Controller", "chip", "Ctrl+2", lambda: pages.show_page(pages.settings)),
-            Action("axes", "&Axes", "engine-outline", "Ctrl+3", lambda: pages.show_page(axes)),
-            Action(
-                "text",
-                "Project &text",
-                "file-document-outline",
-                "Ctrl+4",
-                lambda: pages.show_page(pages.text),
-            ),
-            Action("monitor", "&Monitor", "chart-line", "Ctrl+5", lambda: pages.show_page(pages.monitor)),
+            view("start", "&Start page", "home-outline", 1, pages.start),
+            view("settings", "&Controller", "chip", 2, pages.settings),
+            view("axes", "&Axes", "engine-outline", 3, axes),
+            view("text", "Project &text", "file-document-outline", 4, pages.text),
+            view("monitor", "&Monitor", "chart-line", 5, pages.monitor),
+            view("cams", "Cam&s", "chart-bell-curve", 6, pages.cams),
             Action(
                 "close_tab",
                 "C&lose tab",
@@ -125,6 +123,10 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
                 pages.close_current,
                 lambda: pages.currentWidget() is not pages.start,
             ),
+            None,
+            shared("zoom_in", "Zoom &in", "magnify-plus-outline", _Key.ZoomIn),
+            shared("zoom_out", "Zoom &out", "magnify-minus-outline", _Key.ZoomOut),
+            shared("fit", "&Fit", "fit-to-screen-outline", "Ctrl+0"),
             None,
             Action("theme", "Light or &dark", "theme-light-dark", "Ctrl+Shift+D", window.switch_theme),
             None,

@@ -1,0 +1,177 @@
+"""Dialogs that make a cam's points and show them before they are taken: the wizards and the import."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QShowEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from builder.editors.cam.overlay import Overlay
+from builder.editors.cam.plots import CamPlots
+from builder.editors.cam.state import CamState
+from builder.editors.fields import Group
+from builder.editors.widgets import label, row, set_tone
+from builder.errors import UserError
+from builder.motion.cam_laws import LAWS
+from builder.motion.cam_shape import CamShape
+from builder.project.cams import table
+from builder.project.cams.table import Imported
+from builder.project.cams.wizards import Wizard
+from builder.project.parameters import CAM_TOLERANCE
+from builder.project.problems import Problem
+from builder.spreadsheet import AmbiguousNumberError, Decimal
+
+_Button = QDialogButtonBox.StandardButton
+_DECIMALS: dict[str, Decimal | None] = {"As the table shows": None, "Point": "point", "Comma": "comma"}
+
+
+class _Preview(CamPlots):
+    def __init__(self) -> None:
+        super().__init__()
+        self._overlay = Overlay(self)
+        self.setMinimumSize(480, 380)
+
+    def drawForeground(self, painter: QPainter, _area: QRectF) -> None:
+        painter.save()
+        self._overlay.paint(painter)
+        painter.restore()
+
+
+class _PointsDialog(QDialog):
+    def __init__(self, parent: QWidget, state: CamState, title: str, name: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._state, self._name = state, name
+        self._imported: Imported | None = None
+        self.group, self.message, self.preview = Group("Settings"), label(wrap=True), _Preview()
+        self.group.setFixedWidth(350)
+        self.message.setFixedWidth(350)
+        buttons = QDialogButtonBox(_Button.Cancel)
+        self.add = buttons.addButton("Add as a new cam", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.replace = buttons.addButton("Replace the open cam", QDialogButtonBox.ButtonRole.ApplyRole)
+        self.replace.setVisible(state.cam is not None)
+        self.replace.setAutoDefault(False)
+        self.add.setDefault(True)
+        side = QVBoxLayout()
+        for widget in (self.group, self.message):
+            side.addWidget(widget)
+        side.addStretch()
+        layout = QVBoxLayout(self)
+        layout.addLayout(row(side, self.preview), 1)
+        layout.addWidget(buttons)
+        buttons.rejected.connect(self.reject)
+        self.add.clicked.connect(partial(self._take, True))
+        self.replace.clicked.connect(partial(self._take, False))
+        self.resize(960, 560)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.preview.fit()
+
+    def read_fields(self) -> dict[str, float] | None:
+        values, problems = {}, []
+        for field in self.group.fields:
+            try:
+                values[field.parameter.key] = field.value() if field.isEnabled() else 0
+            except UserError as error:
+                problems.append(Problem(field.parameter.path, str(error)))
+        self.group.show_problems(problems)
+        return None if problems else values
+
+    def show_result(self, result: Imported | str, tone: str = "error") -> None:
+        imported = self._imported = None if isinstance(result, str) else result
+        self.message.setText(result if isinstance(result, str) else "\n".join(result.notes))
+        set_tone(self.message, "muted" if imported else tone)
+        self.add.setEnabled(bool(imported and self._state.free_id))
+        self.replace.setEnabled(bool(imported))
+        self.preview.show_shape(CamShape.of(imported.points) if imported else None)
+        self.preview.fit()
+
+    def _take(self, as_new: bool, _checked: bool = False) -> None:
+        if self._imported and as_new:
+            self._state.add("Add cam", self._name, self._imported.points)
+        elif self._imported:
+            self._state.store("Replace points", points=self._imported.points)
+        self.accept()
+
+
+def _outcome(work: Callable[[], Imported]) -> Imported | str:
+    try:
+        return work()
+    except UserError as error:
+        text = str(error) + " Choose the decimal mark." * isinstance(error, AmbiguousNumberError)
+        return text[0].upper() + text[1:]
+
+
+class WizardDialog(_PointsDialog):
+    def __init__(self, parent: QWidget, state: CamState, wizard: Wizard) -> None:
+        super().__init__(parent, state, wizard.title, wizard.title)
+        self._wizard = wizard
+        self.fields = {parameter.key: self.group.add_field(parameter) for parameter in wizard.fields}
+        for parameter, value in wizard.fields.items():
+            self.fields[parameter.key].show_value(value)
+            self.fields[parameter.key].textChanged.connect(self._build)
+        self.law = QComboBox()
+        self.law.addItems(wizard.laws)
+        self.law.currentIndexChanged.connect(self._build)
+        if wizard.laws:
+            self.group.add("Law", self.law)
+        self._build()
+
+    def _build(self) -> None:
+        wizard, law, values = self._wizard, self.law.currentText(), self.read_fields()
+        self.show_result(
+            _outcome(lambda: Imported(wizard.points(values, law), [wizard.about])) if values else ""
+        )
+
+
+class ImportDialog(_PointsDialog):
+    def __init__(self, parent: QWidget, state: CamState, name: str, text: str) -> None:
+        super().__init__(parent, state, "Import a cam table", name)
+        self._text = text
+        self._request: object = None
+        self.decimal, self.law, self.fit = QComboBox(), QComboBox(), QCheckBox("Fit to few points")
+        self.decimal.addItems(list(_DECIMALS))
+        self.law.addItems(["A smooth curve", *LAWS])
+        self.group.add("Decimal mark", self.decimal)
+        self.group.add("Join rows by", self.law)
+        self.group.add("", self.fit)
+        self.tolerance = self.group.add_field(CAM_TOLERANCE._replace(unit="", label="Share of stroke"))
+        self.tolerance.show_value(1e-4)
+        for signal in (
+            self.decimal.activated,
+            self.law.activated,
+            self.fit.toggled,
+            self.tolerance.textEdited,
+        ):
+            signal.connect(self._build)
+        self.finished.connect(self._forget)
+        self._build()
+
+    def _forget(self) -> None:
+        self._request = None
+
+    def _build(self) -> None:
+        self.tolerance.setEnabled(self.fit.isChecked())
+        request = self._request = object()
+        if (values := self.read_fields()) is None:
+            self.show_result("")
+            return
+        decimal, fit = _DECIMALS[self.decimal.currentText()], values["tolerance"] or None
+        law = self.law.currentText() if self.law.currentIndex() else None
+
+        def work() -> Imported:
+            if request is not self._request:
+                raise UserError("Overtaken.")
+            rows = table.read_table(self._text, decimal)
+            imported = table.to_points(rows, law, fit)
+            span = f"{rows.points[0].master:g} to {rows.points[-1].master:g}"
+            return imported._replace(notes=[f"{len(rows.points)} rows, master {span}.", *imported.notes])
+
+        self.show_result("Reading…", "muted")
+        self._state.document.tasks.run(
+            partial(_outcome, work),
+            lambda result: self.show_result(result) if request is self._request else None,
+        )

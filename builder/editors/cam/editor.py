@@ -1,0 +1,236 @@
+"""The cam editor's tab: it only puts the parts together."""
+
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from builder.editors.cam.canvas import CamCanvas
+from builder.editors.cam.commands import CamCommands
+from builder.editors.cam.key_point_panel import KeyPointPanel
+from builder.editors.cam.machine_panel import MachinePanel, master_speed
+from builder.editors.cam.plots import Backdrop, short
+from builder.editors.cam.point_table import PointTable
+from builder.editors.cam.settings import CamField
+from builder.editors.cam.state import CamState, shape_of
+from builder.editors.document import Document
+from builder.editors.page import Offers, Page
+from builder.editors.tables import finish_editing
+from builder.editors.theme import theme
+from builder.editors.widgets import Readout, Scroller, label, row, set_tone
+from builder.motion.cam_analysis import jumps
+from builder.motion.cam_shape import ORDERS, VELOCITY
+from builder.project.cams.compiling import faults
+from builder.project.parameters import CAM_ID
+from builder.project.problems import KeyPath
+
+_ADVICE = "Drag points or nudge them with the arrow keys. Double-click adds one, the wheel zooms."
+_WIDEST_LIVE = "Live: master -00000.00, slave -000000.00"
+_ZOOM = 1.5
+
+
+class CamEditor(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        state = self.state = CamState(document, self)
+        self.commands = CamCommands(self, state)
+        self.canvas, self.table = CamCanvas(state), PointTable(state)
+        self.machine, self.key_points = MachinePanel(state), KeyPointPanel(state)
+        self.chooser, self.name, self.number = (
+            QComboBox(minimumContentsLength=13),
+            QLineEdit(),
+            CamField(state, CAM_ID),
+        )
+        self.summary, self.live = label(wrap=True), Readout(_WIDEST_LIVE, "good")
+        self.behind_menu = QMenu("Show &behind", self)
+        self.shows_compiled = False
+        self.jump_count = 0
+        self._behind: set[int] = set()
+        self._empty = label(tone="muted", wrap=True)
+        self._lay_out()
+        self._connect_parts()
+
+    def _lay_out(self) -> None:
+        self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.chooser.setAccessibleName("Cam")
+        self.toolbar.addWidget(self.chooser)
+        self.live.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.tabs = QTabWidget()
+        scroller = Scroller()
+        scroller.setWidget(self.machine)
+        self.tabs.addTab(scroller, "On the machine")
+        self.tabs.addTab(self.key_points, "Key points")
+        points = QWidget()
+        column = QVBoxLayout(points)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addLayout(heading := row(self.number.captioned(), label("Name"), self.name))
+        heading.setStretch(2, 1)
+        column.addWidget(self.table, 1)
+        column.addWidget(self.summary)
+        side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._body = QSplitter(childrenCollapsible=False)
+        for splitter, parts, sizes in (
+            (side, (points, self.tabs), [240, 235]),
+            (self._body, (self.canvas, side), [535, 605]),
+        ):
+            for part in parts:
+                splitter.addWidget(part)
+            splitter.setSizes(sizes)
+        self._body.setStretchFactor(0, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 0, 6, 4)
+        layout.addWidget(self.toolbar)
+        layout.addWidget(self._body, 1)
+        layout.addWidget(self._empty, 1)
+        layout.addLayout(bottom := row(self.hint, self.live))
+        bottom.setStretch(0, 1)
+
+    def _connect_parts(self) -> None:
+        state = self.state
+        self.chooser.activated.connect(state.open)
+        self.name.editingFinished.connect(self._rename)
+        self.behind_menu.aboutToShow.connect(self._list_others)
+        state.document.changed.connect(self._list_cams)
+        state.changed.connect(self._refresh)
+        state.switched.connect(self._tell)
+        state.reported.connect(self._show_report)
+        state.reported.connect(self.abilities_changed)
+        state.told.connect(self._tell)
+        state.selection_changed.connect(self.abilities_changed)
+        theme.changed.connect(self._show_backdrops)
+        for view in (self.canvas, self.table):
+            view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            view.customContextMenuRequested.connect(partial(self._ask_for_menu, view.viewport()))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.state.wake()
+
+    def offers(self) -> Offers:
+        state, commands, canvas = self.state, self.commands, self.canvas
+        offers: Offers = {}
+        if state.cam:
+            offers |= {"paste": commands.paste, "select_all": lambda: state.select(range(len(state.points)))}
+        if state.selection:
+            offers |= {"cut": commands.cut, "copy": commands.copy, "delete": commands.delete_points}
+        if state.shape:
+            zooms = {"zoom_in": partial(canvas.zoom, _ZOOM), "zoom_out": partial(canvas.zoom, 1 / _ZOOM)}
+            offers |= {"fit": canvas.fit, **zooms}
+        return offers
+
+    def commit(self) -> None:
+        finish_editing(self.table)
+        self._rename()
+        for field in self.findChildren(CamField):
+            field.commit()
+
+    def go_to(self, path: KeyPath) -> None:
+        if path and int(path[0]) != self.state.index:
+            self.state.open(int(path[0]))
+        if path[1:2] == ("points",):
+            self.state.select(map(int, path[2:3]))
+        for field in self.findChildren(CamField):
+            if path[1:2] == field.parameter.path:
+                self.tabs.setCurrentIndex(int(self.key_points.isAncestorOf(field)))
+                field.setFocus()
+
+    def switch_snapping(self) -> None:
+        self.canvas.snapping = not self.canvas.snapping
+
+    def switch_compiled(self) -> None:
+        self.shows_compiled = not self.shows_compiled
+        self._show_backdrops()
+
+    def _ask_for_menu(self, view: QWidget, place: QPoint) -> None:
+        self.menu_wanted.emit(view.mapToGlobal(place))
+
+    def _rename(self) -> None:
+        if self.name.isModified():
+            self.name.setModified(False)
+            self.state.store("Rename cam", name=self.name.text())
+
+    def _tell(self, text: str = "", tone: str = "muted") -> None:
+        self.say(text or (_ADVICE if self.state.cam else ""), tone if text else "muted")
+
+    def _list_cams(self) -> None:
+        titles = [cam.title for cam in self.state.document.project.cam]
+        if titles != [self.chooser.itemText(index) for index in range(self.chooser.count())]:
+            self.chooser.clear()
+            self.chooser.addItems(titles)
+        self.chooser.setCurrentIndex(self.state.index)
+        self.chooser.setEnabled(self.state.cam is not None)
+
+    def _refresh(self) -> None:
+        state = self.state
+        self._list_cams()
+        self._body.setVisible(state.cam is not None)
+        self._empty.setVisible(state.cam is None)
+        self._empty.setText(
+            "This project has no cams yet.\nNew starts one: blank, from a wizard or from a table."
+            if state.document.readable
+            else "The project text cannot be read. Correct it first; the problems list says where."
+        )
+        if state.cam and not self.name.isModified():
+            self.name.setText(state.cam.name)
+        self.jump_count = len(jumps(state.shape)) if state.shape else 0
+        self.abilities_changed.emit()
+
+    def _show_report(self) -> None:
+        state, report = self.state, self.state.report
+        speed = master_speed(report) if report else None
+        scales = [report.usage.per_cam_unit(order, speed) for order in ORDERS] if report and speed else None
+        limits: list[list[float]] = [[] for _ in ORDERS]
+        if report and scales and (axis := report.usage.slave):
+            places = (axis.limits or ()) if report.usage.slave_absolute else ()
+            rates = {axis.max_acceleration, axis.max_deceleration}
+            limits[0] = [(place - report.usage.slave_offset) / scales[0] for place in places]
+            limits[1] = [sign * axis.max_velocity / scales[1] for sign in (-1, 1)]
+            limits[2] = [sign * rate / scales[2] for sign in (-1, 1) for rate in rates]
+        self.canvas.overlay.limits = limits
+        self.canvas.show_scales(scales)
+        self.canvas.viewport().update()
+        self._show_backdrops()
+        if state.cam and state.shape is None:
+            index, message = next(faults(state.points))
+            self.summary.setText(
+                f"Point {index + 1}: {message}" if index is not None else message.capitalize()
+            )
+            set_tone(self.summary, "error")
+        elif report and state.shape:
+            found = jumps(state.shape)
+            steep = sum(jump.order == VELOCITY for jump in found)
+            counts = {"velocity": steep, "acceleration": len(found) - steep}
+            text = ", ".join(f"{count} in {name}" for name, count in counts.items() if count)
+            peaks = ", ".join(f"{name} {short(peak)}" for name, peak in zip("vaj", report.peaks, strict=True))
+            self.summary.setText(f"Peaks: {peaks}.  " + (f"Jumps: {text}." if found else "No jumps."))
+            set_tone(self.summary, "error" if steep else "warning" if found else "muted")
+
+    def _list_others(self) -> None:
+        self.behind_menu.clear()
+        for cam in self.state.document.project.cam:
+            if cam is not self.state.cam:
+                action = self.behind_menu.addAction(cam.title.replace("&", "&&"))
+                action.setCheckable(True)
+                action.setChecked(cam.id in self._behind)
+                action.toggled.connect(partial(self._switch_behind, cam.id))
+        if self.behind_menu.isEmpty():
+            self.behind_menu.addAction("There is no other cam").setEnabled(False)
+
+    def _switch_behind(self, number: int, _on: bool) -> None:
+        self._behind ^= {number}
+        self._show_backdrops()
+
+    def _show_backdrops(self) -> None:
+        state = self.state
+        others = [
+            cam for cam in state.document.project.cam if cam.id in self._behind and cam is not state.cam
+        ]
+        backdrops = [
+            Backdrop(cam.title, shape, theme.colors.of_series(4 + place % 4).name(), own_scale=False)
+            for place, cam in enumerate(others)
+            if (shape := shape_of(cam))
+        ]
+        if self.shows_compiled and state.report:
+            backdrops.append(Backdrop("key points", state.report.compiled, theme.colors.text))
+        self.canvas.show_backdrops(backdrops if state.shape else [])

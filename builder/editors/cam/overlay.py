@@ -1,0 +1,140 @@
+"""What is painted over the cam's curves: titles, limits, points, jumps, the cursor and the live marker."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from builder.editors.cam.plots import CAM_UNITS, REAL_UNITS, TITLES, CamPlots, Frame, short
+from builder.editors.theme import theme
+from builder.motion.cam_analysis import jump_orders, parabolas
+from builder.motion.cam_laws import Floats
+from builder.motion.cam_shape import ACCELERATION, JERK, ORDERS, POSITION, CamShape
+
+_MOST_MARKS = 150  # more would merge into a band, so only the chosen ones are shown
+_Align = Qt.AlignmentFlag
+
+
+def _color(name: str, alpha: int = 255) -> QColor:
+    color = QColor(getattr(theme.colors, name))
+    color.setAlpha(alpha)
+    return color
+
+
+def _caption(painter: QPainter, box: QRectF, side: Qt.AlignmentFlag, text: str, color: QColor) -> QRectF:
+    taken = painter.boundingRect(box, side | _Align.AlignTop, text)
+    painter.fillRect(taken.adjusted(-2, 0, 2, 0), _color("surface", 215))
+    painter.setPen(color)
+    painter.drawText(box, side | _Align.AlignTop, text)
+    return taken
+
+
+class Overlay:
+    def __init__(self, plots: CamPlots) -> None:
+        self._plots = plots
+        self.selection: Sequence[int] = ()
+        self.limits: list[list[float]] = [[] for _ in ORDERS]
+        self.cursor: float | None = None
+        self.live: float | None = None
+
+    def paint(self, painter: QPainter) -> None:
+        shape = self._plots.shape
+        if shape is None:
+            return
+        jumps, captions = jump_orders(shape), self.captions()
+        bands = self._chosen_segments(shape)
+        for order in ORDERS:
+            frame = self._plots.frame(order)
+            painter.setClipRect(frame.box)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            for left, right in bands:
+                painter.fillRect(
+                    QRectF(left, frame.box.top(), right - left, frame.box.height()), _color("accent", 22)
+                )
+            self._paint_lines(painter, frame, order)
+            self._paint_title(painter, frame, order, *captions[order])
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            marked = shape.masters[jumps == order] if order else shape.masters[:0]
+            if order == ACCELERATION:
+                marked = np.append(marked, (shape.masters[:-1] + shape.lengths / 2)[parabolas(shape)])
+            self._paint_jumps(painter, frame, marked, "warning" if order == ACCELERATION else "error")
+            if order != JERK:
+                self._paint_points(painter, frame, shape, order)
+            if self.live is not None:
+                painter.setPen(QPen(_color("surface"), 1.5))
+                painter.setBrush(_color("text"))
+                painter.drawEllipse(frame.place(self.live, shape.at([self.live])[order, 0]), 5.5, 5.5)
+
+    def _chosen_segments(self, shape: CamShape) -> list[list[float]]:
+        """The left and right edge of each run of them."""
+        chosen = np.zeros(len(shape.masters) + 1, dtype=bool)
+        chosen[1:][list(self.selection)] = True
+        chosen[-1] = False
+        return list(
+            self._plots.frame(0).xs(shape.masters[np.diff(chosen)]).clip(-1e5, 1e5).reshape(-1, 2).tolist()
+        )
+
+    def _paint_lines(self, painter: QPainter, frame: Frame, order: int) -> None:
+        box = frame.box
+        painter.setPen(QPen(_color("error", 190), 1, Qt.PenStyle.DashLine))
+        for y in (frame.place(0, limit).y() for limit in self.limits[order]):
+            painter.drawLine(QLineF(box.left(), y, box.right(), y))
+        for master, color in ((self.cursor, _color("muted", 130)), (self.live, _color("text", 150))):
+            if master is not None:
+                painter.setPen(color)
+                painter.drawLine(QLineF(x := frame.place(master, 0).x(), box.top(), x, box.bottom()))
+
+    def captions(self) -> list[tuple[str, str]]:
+        """Each plot's title and real unit, with their values under the cursor."""
+        shape, scales, master = self._plots.shape, self._plots.scales, self.cursor
+        if shape is None or master is None or not shape.masters[0] <= master <= shape.masters[-1]:
+            return [(f"{TITLES[n]}  {CAM_UNITS[n]}", REAL_UNITS[n] if scales else "") for n in ORDERS]
+        values = shape.at([master])[:, 0].round(13).tolist()
+        values[POSITION] = round(values[POSITION], 9)
+        places = [f" at master {short(master, 6)}", "", "", ""]
+        return [
+            (
+                f"{TITLES[n]}  {short(values[n], 5)}{places[n]}",
+                f"{short(values[n] * scales[n], 5)} {REAL_UNITS[n]}" if scales else "",
+            )
+            for n in ORDERS
+        ]
+
+    def _paint_title(self, painter: QPainter, frame: Frame, order: int, title: str, unit: str) -> None:
+        box = frame.box.adjusted(6, 0, -6, 0)
+        texts = [(title, theme.colors.of_series(order))]
+        if order == POSITION and self.cursor is None:
+            texts += [(backdrop.name, QColor(backdrop.color)) for backdrop in self._plots.backdrops]
+        if unit:
+            _caption(painter, box, _Align.AlignRight, unit, _color("muted"))
+        for text, color in texts:
+            box.setLeft(_caption(painter, box, _Align.AlignLeft, text, color).right() + 14)
+
+    def _paint_jumps(self, painter: QPainter, frame: Frame, masters: Floats, tone: str) -> None:
+        if not len(masters):
+            return
+        xs = np.unique(frame.xs(masters[(frame.left <= masters) & (masters <= frame.right)]).round())
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(_color(tone))
+        y = frame.box.bottom()
+        for x in xs[:: 1 + len(xs) // _MOST_MARKS].tolist():
+            painter.fillRect(QRectF(x - 2, frame.box.top(), 4, frame.box.height()), _color(tone, 45))
+            painter.drawPolygon([QPointF(x, y - 10), QPointF(x - 6, y), QPointF(x + 6, y)])
+
+    def _paint_points(self, painter: QPainter, frame: Frame, shape: CamShape, order: int) -> None:
+        in_view, chosen = (
+            range(*np.searchsorted(shape.masters, [frame.left, frame.right])),
+            set(self.selection),
+        )
+        shown = list(in_view) if len(in_view) <= _MOST_MARKS else [n for n in self.selection if n in in_view]
+        shown = [n for n in shown[:: 1 + len(shown) // (_MOST_MARKS + 1)] if shape.orders_taken[n] >= order]
+        color = theme.colors.of_series(order)
+        for index in shown:
+            selected, place = (
+                index in chosen,
+                frame.place(shape.masters[index], shape.point_values[order, index]),
+            )
+            painter.setPen(QPen(_color("text") if selected else color, 1.5))
+            painter.setBrush(color if selected else _color("surface"))
+            painter.drawEllipse(place, radius := 4.5 if selected else 3.5, radius)

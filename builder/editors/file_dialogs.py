@@ -1,0 +1,57 @@
+"""Asks for a file without blocking, and goes on from the folder used last."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from builder.editors.document import Document
+from builder.files import write_atomically
+
+_last_folder: list[Path] = []
+
+
+def file_stem(name: str) -> str:
+    return "".join(char for char in name if char not in '\\/:*?"<>|' and char >= " ")
+
+
+def _dialog(
+    parent: QWidget, document: Document, title: str, name: str, kinds: str, then: Callable[[Path], object]
+) -> QFileDialog:
+    def chosen(text: str) -> None:
+        _last_folder[:] = [Path(text).parent]
+        then(Path(text))
+
+    folder = _last_folder[0] if _last_folder else document.path.parent if document.path else Path.home()
+    dialog = QFileDialog(parent, title, str(folder / name), f"{kinds};;All files (*)")
+    dialog.fileSelected.connect(chosen)
+    dialog.finished.connect(dialog.deleteLater)
+    return dialog
+
+
+def ask_to_open(
+    parent: QWidget, document: Document, title: str, kinds: str, then: Callable[[Path], object]
+) -> None:
+    dialog = _dialog(parent, document, title, "", kinds, then)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.open()
+
+
+def ask_to_save(
+    parent: QWidget,
+    document: Document,
+    title: str,
+    name: str,
+    content: Callable[[], bytes],
+    then: Callable[[Path], object],
+) -> None:
+    """`content` is called in the background."""
+
+    def write(path: Path) -> None:
+        document.tasks.run(lambda: write_atomically(path, content()), lambda _: then(path))
+
+    suffix = name.rpartition(".")[2]
+    dialog = _dialog(parent, document, title, file_stem(name), f"{suffix.upper()} files (*.{suffix})", write)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    dialog.open()
