@@ -3,7 +3,8 @@
 import asyncio
 import threading
 
-from pymodbus.server import ModbusTcpServer
+from pymodbus import FramerType
+from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from builder.link.target import Target
@@ -11,10 +12,10 @@ from tests.served import eventually
 
 
 class ForeignDevice:
-    def __init__(self, registers):
+    def __init__(self, registers, serial_port=None, framing="rtu"):
         """`registers` maps a first address to the words from there on."""
         self.functions = []
-        self.target = None
+        self.target, self._serial = None, (serial_port, framing)
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve(registers)))
         self._thread.start()
         eventually(lambda: self.target)
@@ -30,10 +31,14 @@ class ForeignDevice:
             ]
 
         device = SimDevice(1, simdata=(bits(), bits(), words(), words()))
-        self._server = ModbusTcpServer(device, address=("127.0.0.1", 0), trace_packet=self._note)
+        port, framing = self._serial
+        if port:
+            self._server = ModbusSerialServer(device, framer=FramerType(framing), port=port)
+        else:
+            self._server = ModbusTcpServer(device, address=("127.0.0.1", 0), trace_packet=self._note)
         await self._server.serve_forever(background=True)
         self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
-        self.target = Target("127.0.0.1", self._server.transport.sockets[0].getsockname()[1])
+        self.target = port or Target("127.0.0.1", self._server.transport.sockets[0].getsockname()[1])
         await self._stop.wait()
         await self._server.shutdown()
 

@@ -8,6 +8,8 @@ import time
 from builder.link.target import Target
 from builder.project.reader import ProjectFile
 from builder.sim.server.host import Host
+from builder.sim.server.rules import Rules
+from builder.sim.server.serial_line import SerialServer
 from builder.sim.server.tcp import TcpServer
 
 ONE_MOVE = """format = 1
@@ -79,13 +81,16 @@ class Master:
 
 
 class Served:
-    def __init__(self, text=None, store=None):
-        self.host = Host(ProjectFile.of(text.encode(), "test") if text else None, "test", store)
+    def __init__(self, text=None, store=None, serial=None, **rules):
+        self.host = Host(
+            ProjectFile.of(text.encode(), "test") if text else None, "test", store, Rules(**rules)
+        )
+        lines = [SerialServer(*serial).serve] if serial else []
         self._server = TcpServer("127.0.0.1", 0, plc_port=0)
         self.port, self.plc_port = (port for _, port in self._server.addresses)
         self.target = Target("127.0.0.1", self.port)
         self._masters = []
-        self._thread = threading.Thread(target=self._server.run, args=(self.host,))
+        self._thread = threading.Thread(target=self._server.run, args=(self.host, *lines))
         self._thread.start()
 
     def master(self, port=None):

@@ -7,7 +7,7 @@ import pytest
 from builder.cli.main import main
 from builder.project.model import Axis, Cam
 from builder.project.reader import read_text
-from builder.project.signals import Axis, PanelSignal
+from builder.project.signals import AxisField, PanelSignal
 from tools import instruction_reference
 
 ROOT = Path(__file__).parent.parent

@@ -9,13 +9,32 @@ import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from builder.cli.arguments import PATH
 from builder.controller.modbus import TCP_PORT
 
+if TYPE_CHECKING:
+    from builder.sim.server.rules import Network
+    from builder.sim.server.serial_line import SerialServer
+
 _PORT = click.IntRange(0, 65535)
+
+
+def _network(text: str) -> "Network":
+    return ipaddress.ip_network(text, strict=False)
+
+
+def _serial_server(text: str) -> "SerialServer":
+    from builder.link.target import parse_target
+    from builder.sim.server.serial_line import SerialServer
+
+    target = parse_target(text)
+    if target.serial is None:
+        raise click.UsageError("--serial takes an rtu:// or ascii:// target.")
+    return SerialServer(target.host, target.serial, target.unit)
 
 
 @click.command()
@@ -24,6 +43,12 @@ _PORT = click.IntRange(0, 65535)
 @click.option("--host", "address", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--plc-port", type=_PORT, help="Also serve the PLC module's devices, on this port.")
 @click.option("--state", type=PATH, metavar="DIR", help="Keep the project and the latched devices here.")
+@click.option("--serial", metavar="TARGET", help="Also serve on a serial port, such as rtu://COM3?baud=9600.")
+@click.option("--strict", is_flag=True, help="Answer only what the manual documents, like a real controller.")
+@click.option("--read-only", is_flag=True, help="Refuse every request that would change something.")
+@click.option(
+    "--allow", "clients", multiple=True, type=_network, metavar="ADDRESS[/BITS]", help="Admit only these."
+)
 @click.option("--end-with-input", is_flag=True, hidden=True)
 def serve(
     project: Path | None,
@@ -31,32 +56,44 @@ def serve(
     address: str,
     plc_port: int | None,
     state: Path | None,
+    serial: str | None,
+    strict: bool,
+    read_only: bool,
+    clients: tuple["Network", ...],
     end_with_input: bool,
 ) -> None:
-    """Run the simulated controller in real time, as a Modbus TCP server."""
+    """Run the simulated controller in real time, as a Modbus server."""
     from builder.link.target import Target
     from builder.project.reader import ProjectFile
     from builder.sim.server.host import Host
+    from builder.sim.server.rules import Rules
     from builder.sim.server.store import Store
     from builder.sim.server.tcp import TcpServer
 
     logging.basicConfig(format="%(message)s")
     file = ProjectFile.at(project) if project else None
     # The ports come first: a second server started by mistake must not touch the first one's state.
-    with TcpServer(address, port, plc_port) as server:
-        host = Host(file, str(project), Store(state) if state else None)
+    # With a serial port and no word of TCP, port 502 is not worth failing for.
+    stated = (
+        click.get_current_context().get_parameter_source("port") is not click.core.ParameterSource.DEFAULT
+    )
+    with contextlib.ExitStack() as stack:
+        server = stack.enter_context(TcpServer(address, port if stated or not serial else 0, plc_port))
+        lines = [stack.enter_context(contextlib.closing(_serial_server(serial)))] if serial else []
+        host = Host(file, str(project), Store(state) if state else None, Rules(strict, read_only, clients))
         if not all(ipaddress.ip_address(bound).is_loopback for bound, _ in server.addresses):
-            click.echo(
-                "warning: Modbus has no login. Anyone who can reach this port can write and download.",
-                err=True,
-            )
+            who = "The allowed clients" if clients else "Anyone who can reach this port"
+            what = "read" if read_only else "write and download. See --read-only and --allow"
+            click.echo(f"warning: Modbus has no login. {who} can {what}.", err=True)
         if end_with_input:
             threading.Thread(target=_when_input_ends, args=(server.stop,), daemon=True).start()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: server.stop())
         for label, bound in zip(("Listening on", "PLC module on"), server.addresses, strict=False):
             click.echo(f"{label} {Target(*bound)}")
-        server.run(host)
+        if serial:
+            click.echo(f"Serial on {serial}")
+        server.run(host, *(line.serve for line in lines))
 
 
 def _when_input_ends(action: Callable[[], None]) -> None:

@@ -17,6 +17,7 @@ class Function(IntEnum):
     READ_COILS = 0x01  # the PLC module only
     READ_BITS = 0x02
     READ_WORDS = 0x03
+    READ_INPUT_WORDS = 0x04  # other devices only
     WRITE_BIT = 0x05
     WRITE_WORD = 0x06
     WRITE_BITS = 0x0F
@@ -25,6 +26,15 @@ class Function(IntEnum):
     WRITE_FILE = 0x15
     IDENTIFY = 0x2B
     SIMULATOR = 0x41
+    G_CODE = 0x7A
+
+
+EXCEPTION_FLAG = 0x80
+READS = {
+    *(Function.READ_COILS, Function.READ_BITS, Function.READ_WORDS, Function.READ_INPUT_WORDS),
+    Function.READ_FILE,
+}
+EXTENSIONS = {Function.READ_FILE, Function.WRITE_FILE, Function.IDENTIFY, Function.SIMULATOR}
 
 
 class Refusal(IntEnum):
@@ -34,6 +44,7 @@ class Refusal(IntEnum):
     FAILURE = 4
 
 
+TCP_HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
 ADDRESS_AND_COUNT = struct.Struct(">HH")
 
 DEVICE_IDENTIFICATION = 0x0E

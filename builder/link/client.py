@@ -1,147 +1,154 @@
-"""The only place that touches pymodbus, whose API moves."""
+"""Modbus requests. pymodbus, whose API moves, builds and takes apart their PDUs here and nowhere else."""
 
 import logging
-import socket
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pymodbus.client import ModbusTcpClient
-from pymodbus.exceptions import ModbusException, ModbusIOException
-from pymodbus.pdu import FileRecord, ModbusPDU
+from pymodbus.client.mixin import ModbusClientMixin
+from pymodbus.exceptions import ModbusException
+from pymodbus.pdu import DecodePDU, FileRecord, ModbusPDU
 
-from builder.controller import modbus
-from builder.controller.modbus import SERVICE_HEADER, Function, Outcome, Refusal, Service
+from builder.controller.modbus import (
+    EXCEPTION_FLAG,
+    READS,
+    SERVICE_HEADER,
+    Function,
+    Outcome,
+    Refusal,
+    Service,
+)
 from builder.errors import UserError
+from builder.link.failures import DeviceRefusedError, LinkLostError, NoAnswerError
+from builder.link.lines import Line, Listener, SerialLine, TcpLine
 from builder.link.target import Target
 
 TIMEOUT_SECONDS = 3.0
-_REFUSALS = {
+SERIAL_TIMEOUT_SECONDS = 0.5  # on top of the time that the frames take on the line
+SERIAL_ATTEMPTS = 4
+D_REGISTERS = range(0x1000, 0x1020)
+REFUSALS = {
     Refusal.FUNCTION.value: "it does not have that function",
     Refusal.ADDRESS.value: "the address does not exist or is read-only",
     Refusal.VALUE.value: "the length or the value is out of range",
+    0x06: "it is busy",
+    0x0B: "the gateway's station does not answer",
+    0x11: "the register cannot be read",
+    0x12: "the register cannot be written",
+    0x13: "the value is outside the register's range",
 }
 
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # every failure reaches the user as an error of ours
 
 
-class LinkLostError(UserError):
-    """The connection is gone. A write that was under way may or may not have happened."""
+class _Requests(ModbusClientMixin[Any]):
+    def __init__(self, ask: Callable[[bytes], bytes]) -> None:
+        self._ask, self._codec = ask, DecodePDU(False)
 
-
-class DeviceRefusedError(UserError):
-    def __init__(self, message: str, code: int = 0) -> None:
-        super().__init__(message)
-        self.code = code
-
-
-class _ServicePdu(ModbusPDU):
-    function_code = Function.SIMULATOR.value
-    code = 0
-    payload = b""
-
-    def x_encode(self) -> bytes:
-        return SERVICE_HEADER.pack(self.code, len(self.payload)) + self.payload
-
-    @classmethod
-    def x_calculateRtuFrameSize(cls, data: bytes) -> int:
-        return 2 + SERVICE_HEADER.size + data[3] + 2  # station and function before it, the CRC after
-
-    def x_decode(self, data: bytes) -> None:
-        self.code, self.payload = data[0], data[SERVICE_HEADER.size :]
+    def execute(self, no_response_expected: bool, request: ModbusPDU) -> Any:
+        return self._codec.decode(self._ask(bytes([request.function_code]) + self._codec.encode(request)))
 
 
 class Client:
-    """Never repeats a request or reconnects by itself: a repeated write could move a machine twice."""
+    """Only a read is ever sent twice, on a serial line: a repeated write could move a machine twice."""
 
-    def __init__(self, target: Target, timeout: float = TIMEOUT_SECONDS) -> None:
-        self.target, self._timeout = target, timeout
-        self._client = ModbusTcpClient(target.host, port=target.port, timeout=timeout, retries=0)
-        self._client.register(_ServicePdu)
-        self._client.socket = _connect(target, timeout)  # its own connect() would hide the cause of a failure
+    def __init__(
+        self,
+        target: Target,
+        timeout: float | None = None,
+        listener: Listener | None = None,
+        readable: range = D_REGISTERS,
+    ) -> None:
+        self.target = target
+        self.timeout = (
+            timeout or target.timeout or (SERIAL_TIMEOUT_SECONDS if target.serial else TIMEOUT_SECONDS)
+        )
+        self.attempts = SERIAL_ATTEMPTS if target.serial else 1
+        self._requests = _Requests(self.ask)
+        try:
+            self.line: Line | None = (
+                SerialLine(target, target.serial, readable, listener)
+                if target.serial
+                else TcpLine(target, self.timeout, listener)
+            )
+        except UserError as error:
+            raise LinkLostError(str(error)) from None
 
     def close(self) -> None:
-        self._client.close()  # type: ignore[no-untyped-call]
+        if self.line:
+            self.line.close()
+            self.line = None
 
-    def read_bits(self, address: int, count: int) -> list[int]:
-        reply = self._call(self._client.read_discrete_inputs, address, count=count)
-        return self._complete([int(bit) for bit in reply.bits[:count]], count)
-
-    def read_words(self, address: int, count: int) -> list[int]:
-        return self._complete(
-            self._call(self._client.read_holding_registers, address, count=count).registers, count
-        )
-
-    def write_bit(self, address: int, on: bool) -> None:
-        self._call(self._client.write_coil, address, on)
-
-    def write_words(self, address: int, words: Sequence[int]) -> None:
-        self._call(self._client.write_registers, address, list(words))
-
-    def read_file(self, file: int, record: int, count: int) -> bytes:
-        reply = self._call(self._client.read_file_record, [FileRecord(file, record, record_length=2 * count)])
-        return bytes(reply.records[0].record_data)
-
-    def write_file(self, file: int, record: int, data: bytes, timeout: float | None = None) -> None:
-        self._set_timeout(timeout or self._timeout)
-        try:
-            self._call(self._client.write_file_record, [FileRecord(file, record, data)])
-        finally:
-            self._set_timeout(self._timeout)
-
-    def vendor_name(self) -> bytes:
-        return bytes(self._call(self._client.read_device_information).information.get(0, b""))
-
-    def service(self, service: Service, payload: bytes = b"") -> bytes:
-        request = _ServicePdu(dev_id=self.target.unit)
-        request.code, request.payload = service, payload
-        reply = self._call(lambda **_: self._client.execute(False, request))
-        if reply.code != Outcome.DONE:
-            raise DeviceRefusedError(reply.payload.decode(errors="ignore"))
-        return bytes(reply.payload)
-
-    def _set_timeout(self, seconds: float) -> None:
-        self._client.comm_params.timeout_connect = self._client.transaction.comm_params.timeout_connect = (
-            seconds
-        )
-
-    def _complete(self, values: list[int], count: int) -> list[int]:
-        if len(values) != count:
-            raise self._lost(f"it answered with {len(values)} values instead of {count}.")
-        return values
-
-    def _call(self, method: Callable[..., Any], *arguments: object, **options: object) -> Any:
-        if not self._client.connected:
-            raise LinkLostError(f"{self.target}: the connection is closed.")
-        try:
-            reply = method(*arguments, **options, device_id=self.target.unit)
-        except ModbusIOException:
-            raise self._lost("no valid answer came in time.") from None
-        except (ModbusException, OSError):
-            cause = f"the connection was closed. The controller is off, or has {modbus.MAX_MASTERS} masters."
-            raise self._lost(cause) from None
-        if reply.isError():
-            code = reply.exception_code
-            cause = _REFUSALS.get(code, "it failed")
+    def ask(self, request: bytes) -> bytes:
+        """A PDU for a PDU."""
+        reply = self._exchange(request)
+        if reply[0] & EXCEPTION_FLAG:
+            cause = REFUSALS.get(reply[1], "it failed")
             raise DeviceRefusedError(
-                f"{self.target} refused the request: {cause} (exception {code:02X}).", code
+                f"{self.target} refused the request: {cause} (exception {reply[1]:02X}).", reply[1]
             )
         return reply
+
+    def _exchange(self, request: bytes) -> bytes:
+        if self.line is None:
+            raise LinkLostError(f"{self.target}: the connection is closed.")
+        repeatable = request[0] in READS or request[:2] == bytes([Function.SIMULATOR, Service.READ_SIGNALS])
+        for _ in range(self.attempts):
+            sent = False
+            try:
+                if isinstance(self.line, SerialLine):
+                    self.line.get_in_step(self.timeout)
+                sent = True
+                return self.line.exchange(request, self.timeout)
+            except NoAnswerError:
+                if sent and not repeatable:
+                    raise self._lost(
+                        "no valid answer came in time. The request may or may not have been carried out."
+                    ) from None
+            except OSError as error:
+                raise self._lost(f"{(error.strerror or str(error)).rstrip('.')}.") from None
+        advice = " Check the cable, the station and the format." if self.target.serial else ""
+        raise self._lost(f"no valid answer came in time.{advice}")
 
     def _lost(self, cause: str) -> LinkLostError:
         self.close()  # so that a late reply cannot be taken for the next one's
         return LinkLostError(f"{self.target}: {cause}")
 
+    def read_bits(self, address: int, count: int, *, coils: bool = False) -> list[int]:
+        read = self._requests.read_coils if coils else self._requests.read_discrete_inputs
+        return [int(bit) for bit in read(address, count=count).bits[:count]]
 
-def _connect(target: Target, timeout: float) -> socket.socket:
-    try:
-        connection = socket.create_connection((target.host, target.port), timeout)
-    except ConnectionRefusedError:
-        cause = "the connection was refused. Is the controller on, and is the port right?"
-    except TimeoutError:
-        cause = f"no answer within {timeout:g} s. Check the address and the cable."
-    except OSError as error:
-        cause = f"{error.strerror}."
-    else:
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        return connection
-    raise LinkLostError(f"cannot connect to {target}: {cause}")
+    def read_words(self, address: int, count: int, *, inputs: bool = False) -> list[int]:
+        read = self._requests.read_input_registers if inputs else self._requests.read_holding_registers
+        return list(read(address, count=count).registers)
+
+    def write_bit(self, address: int, on: bool) -> None:
+        self._requests.write_coil(address, on)
+
+    def write_word(self, address: int, word: int) -> None:
+        self._requests.write_register(address, word)
+
+    def write_words(self, address: int, words: Sequence[int]) -> None:
+        self._requests.write_registers(address, list(words))
+
+    def read_file(self, file: int, record: int, count: int) -> bytes:
+        reply = self._requests.read_file_record([FileRecord(file, record, record_length=2 * count)])
+        return bytes(reply.records[0].record_data)
+
+    def write_file(self, file: int, record: int, data: bytes, timeout: float | None = None) -> None:
+        usual, self.timeout = self.timeout, timeout or self.timeout
+        try:
+            self._requests.write_file_record([FileRecord(file, record, data)])
+        finally:
+            self.timeout = usual
+
+    def vendor_name(self) -> bytes:
+        try:
+            return bytes(self._requests.read_device_information().information.get(0, b""))
+        except ModbusException:
+            return b""
+
+    def service(self, service: Service, payload: bytes = b"") -> bytes:
+        reply = self.ask(bytes([Function.SIMULATOR]) + SERVICE_HEADER.pack(service, len(payload)) + payload)
+        if reply[1] != Outcome.DONE:
+            raise DeviceRefusedError(reply[1 + SERVICE_HEADER.size :].decode(errors="ignore"))
+        return reply[1 + SERVICE_HEADER.size :]

@@ -10,7 +10,9 @@ from builder.controller.registers import RunCommand
 from builder.errors import UserError
 from builder.link import polling, transfer
 from builder.link.axis_signals import Scaled, from_registers
-from builder.link.client import TIMEOUT_SECONDS, Client, DeviceRefusedError, LinkLostError
+from builder.link.client import Client
+from builder.link.failures import DeviceRefusedError, LinkLostError
+from builder.link.lines import Listener
 from builder.link.target import Target
 from builder.project.model import Project
 from builder.project.signals import AxisSignal, DeviceSignal, Signal, checked_write
@@ -23,16 +25,19 @@ Values = dict[Signal, float | UserError]
 
 
 class Connection:
-    def __init__(self, target: Target, timeout: float = TIMEOUT_SECONDS) -> None:
+    def __init__(
+        self, target: Target, timeout: float | None = None, listener: Listener | None = None
+    ) -> None:
         self.target = target
-        self.client = Client(target, timeout)
+        self.client = Client(target, timeout, listener)
         try:
             self.is_simulator = self.client.vendor_name() == modbus.VENDOR_NAME
         except DeviceRefusedError:
             self.is_simulator = False
         except LinkLostError:
-            # Some devices hang up on a function that they lack. A plain read tells them from a dead one.
-            self.is_simulator, self.client = False, Client(target, timeout)
+            # Some devices ignore a function that they lack, or hang up. A plain read tells them from a dead
+            # one.
+            self.is_simulator, self.client = False, Client(target, timeout, listener)
             self.read([STATUS])
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 
 import builder
-from builder.link.client import LinkLostError
+from builder.link.failures import LinkLostError
 from builder.link.target import parse_target
 
 _START_SECONDS = 30.0

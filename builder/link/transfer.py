@@ -5,7 +5,8 @@ from collections.abc import Callable
 from builder.controller import modbus
 from builder.controller.modbus import IMAGE_HEADER, File, Refusal
 from builder.errors import UserError
-from builder.link.client import Client, DeviceRefusedError, LinkLostError
+from builder.link.client import Client
+from builder.link.failures import DeviceRefusedError, LinkLostError
 from builder.project import image
 
 Progress = Callable[[int, int], None]  # bytes done and in all; may raise to cancel

@@ -20,6 +20,7 @@ class Problem:
     severity: Severity = Severity.ERROR
     # The program can be simulated all the same: the block will report an ErrorID.
     runnable: bool = False
+    overflow: bool = False  # it does not fit the controller's memory
     place: str = ""
     line: int = 0
 

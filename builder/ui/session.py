@@ -12,9 +12,9 @@ from PySide6.QtCore import Signal as QtSignal
 
 from builder.controller.registers import Status
 from builder.errors import UserError
-from builder.link.client import LinkLostError
 from builder.link.connection import STATUS, Connection, Values
 from builder.link.embedded import EmbeddedSimulator
+from builder.link.failures import LinkLostError
 from builder.link.target import Target
 from builder.link.transfer import CancelledError
 from builder.project.model import Project

@@ -7,9 +7,10 @@ import pytest
 from builder.controller.modbus import COMMIT, File
 from builder.controller.registers import RunCommand
 from builder.errors import UserError
-from builder.link.client import Client, DeviceRefusedError, LinkLostError
+from builder.link.client import Client
 from builder.link.connection import Connection
 from builder.link.embedded import EmbeddedSimulator
+from builder.link.failures import DeviceRefusedError, LinkLostError
 from builder.link.polling import plan
 from builder.link.target import Target, parse_target
 from builder.link.transfer import CancelledError
@@ -34,8 +35,8 @@ def read(link, names, project=None):
 
 
 def test_targets():
-    assert parse_target("TCP://127.0.0.1") == ("127.0.0.1", 502, 1)
-    assert parse_target(" tcp://[::1]:5020?unit=2 ") == ("::1", 5020, 2)
+    assert parse_target("TCP://127.0.0.1") == Target("127.0.0.1", 502, 1)
+    assert parse_target(" tcp://[::1]:5020?unit=2 ") == Target("::1", 5020, 2)
     assert str(Target("::1", 5020, 2)) == "tcp://[::1]:5020?unit=2"
 
 
@@ -50,7 +51,10 @@ def test_targets():
         "tcp://a?unit=256",
         "tcp://a?baud=1",
         "tcp://a..b",
-        "rtu://COM3",
+        "rtu://",
+        "rtu://COM3?format=7E1",
+        "ascii://COM3?unit=0",
+        "ascii://COM3?baud=fast",
     ],
 )
 def test_bad_targets(text):

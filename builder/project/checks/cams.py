@@ -32,6 +32,7 @@ def check_cams(project: Project) -> Iterator[Problem]:
                 ("cam", index),
                 f"with this one the cams need more than the controller's {MAX_KEY_POINTS} key points. "
                 "Allow a larger tolerance, smooth the jumps or use fewer points.",
+                overflow=True,
             )
         if cam.slave_axis is not None and project.axis_at(cam.slave_axis) is None:
             yield warning(("cam", index, "slave_axis"), f"the project has no axis {cam.slave_axis}.")

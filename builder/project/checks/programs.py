@@ -16,7 +16,9 @@ MAX_BLOCKS = 12 * 1024
 def check_programs(binding: Binding) -> Iterator[Problem]:
     project = binding.project
     if len(binding.blocks) > MAX_BLOCKS:
-        yield Problem(("program",), f"{len(binding.blocks)} blocks; the controller holds {MAX_BLOCKS}.")
+        yield Problem(
+            ("program",), f"{len(binding.blocks)} blocks; the controller holds {MAX_BLOCKS}.", overflow=True
+        )
     powered = binding.axes_named_by("MC_Power")
     existing = {axis.node for axis in project.axis} | binding.virtual_axes
     cams = {cam.id for cam in project.cam}

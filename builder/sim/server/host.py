@@ -8,6 +8,7 @@ from builder.project.model import Project
 from builder.project.reader import ProjectFile, Reading
 from builder.sim.retained import Retained
 from builder.sim.server.pacer import Pacer
+from builder.sim.server.rules import Rules
 from builder.sim.server.store import Store
 from builder.sim.simulator import Simulator
 
@@ -16,10 +17,14 @@ _log = logging.getLogger(__name__)
 
 class Host:
     def __init__(
-        self, given: ProjectFile | None = None, origin: str = "", store: Store | None = None
+        self,
+        given: ProjectFile | None = None,
+        origin: str = "",
+        store: Store | None = None,
+        rules: Rules | None = None,
     ) -> None:
         """A given project replaces the stored one, as a download would."""
-        self._store, self._fault = store, Status(0)
+        self._store, self._fault, self.rules = store, Status(0), rules or Rules()
         self._saved: Retained | None = None
         self._save_failed = False
         self.downloads: set[object] = set()  # the connections that are in the middle of one
@@ -75,7 +80,7 @@ class Host:
 
 def _status_of(reading: Reading) -> Status:
     paths = [problem.path for problem in reading.problems if problem.is_error]
-    if ("program",) in paths or ("cam",) in paths:
+    if any(problem.overflow for problem in reading.problems):
         return Status.OUT_OF_MEMORY
     if any(path[2:3] == ("block",) and path[4:] == ("type",) for path in paths):
         return Status.FIRMWARE_MISMATCH

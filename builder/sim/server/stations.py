@@ -1,13 +1,11 @@
 """Request in, reply out: one master's conversation with the motion module or with the PLC module."""
 
-from builder.controller.modbus import Function
+from builder.controller.modbus import EXCEPTION_FLAG, Function, Refusal
 from builder.sim.server import services
-from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, WRITES, RequestError
+from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, RequestError, require
 from builder.sim.server.host import Host
+from builder.sim.server.rules import changes_something
 from builder.sim.server.transfer import ProjectTransfer
-
-_EXCEPTION_FLAG = 0x80
-_CHANGING = {*WRITES, Function.WRITE_FILE, Function.SIMULATOR}
 
 
 class Station:
@@ -17,10 +15,11 @@ class Station:
     def answer(self, request: bytes) -> bytes:
         function = request[0]
         try:
+            require(self.host.rules.allows(request), Refusal.FUNCTION)
             reply = bytes([function]) + self._serve(function, request[1:])
         except RequestError as error:
-            return bytes([function | _EXCEPTION_FLAG, error.refusal])
-        if function in _CHANGING:
+            return bytes([function | EXCEPTION_FLAG, error.refusal])
+        if changes_something(request):
             self.host.refresh_status()
             self.host.save_latched()  # before the reply, so that what is acknowledged is kept
         return reply

@@ -4,19 +4,17 @@ import asyncio
 import errno
 import os
 import socket
-import struct
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import cast
 
-from builder.controller.modbus import MAX_MASTERS, MAX_PDU
+from builder.controller.modbus import MAX_MASTERS, MAX_PDU, TCP_HEADER
 from builder.errors import UserError
 from builder.sim.server.host import Host
 from builder.sim.server.stations import MotionStation, PlcStation, Station
 
-HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
 HALF_FRAME_SECONDS = 10.0
 _SAVE_SECONDS = 0.1
 
@@ -29,7 +27,9 @@ class _Connection(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
-        if len(self._peers) >= MAX_MASTERS:
+        if len(self._peers) >= MAX_MASTERS or not self._station.host.rules.admits(
+            transport.get_extra_info("peername")
+        ):
             transport.close()
             return
         self._peers.add(self)
@@ -52,17 +52,17 @@ class _Connection(asyncio.Protocol):
         self._buffer += data
         if self._deadline:
             self._deadline.cancel()
-        while len(self._buffer) >= HEADER.size:
-            transaction, protocol, length, unit = HEADER.unpack_from(self._buffer)
+        while len(self._buffer) >= TCP_HEADER.size:
+            transaction, protocol, length, unit = TCP_HEADER.unpack_from(self._buffer)
             if protocol != 0 or not 2 <= length <= MAX_PDU + 1:
                 self.transport.abort()  # there is no telling where the next frame starts
                 return
-            end = HEADER.size + length - 1
+            end = TCP_HEADER.size + length - 1
             if len(self._buffer) < end:
                 break
-            request, self._buffer = self._buffer[HEADER.size : end], self._buffer[end:]
+            request, self._buffer = self._buffer[TCP_HEADER.size : end], self._buffer[end:]
             reply = self._station.answer(request)
-            self.transport.write(HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply)
+            self.transport.write(TCP_HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply)
         if self._buffer:
             self._deadline = asyncio.get_running_loop().call_later(HALF_FRAME_SECONDS, self.transport.abort)
 
@@ -93,8 +93,9 @@ class TcpServer:
         """From any thread."""
         self._stop.set()
 
-    def run(self, host: Host) -> None:
-        self._host = host
+    def run(self, host: Host, *others: Callable[[Host], Coroutine[None, None, None]]) -> None:
+        """The others, such as a serial port, are served on the same thread."""
+        self._host, self._others = host, others
         asyncio.run(self._serve())
 
     async def _serve(self) -> None:
@@ -104,9 +105,12 @@ class TcpServer:
             await loop.create_server(partial(self._connection, station, group), sock=listener)
             for (station, listener), group in zip(self._listeners.items(), peers, strict=True)
         ]
+        tasks = [asyncio.create_task(serve(self._host)) for serve in self._others]
         try:
             await self._run_cycles()
         finally:
+            for task in tasks:
+                task.cancel()
             for server in servers:
                 server.close()
             for connection in [connection for group in peers for connection in group]:

@@ -1,0 +1,1 @@
+"""The controller's G-code dialect, and the import of other G-code and of drawings."""

@@ -1,0 +1,49 @@
+"""Opens and lists serial ports, and says in plain words why one cannot be opened."""
+
+import errno
+import os
+
+import serial
+
+from builder.errors import UserError
+
+_WAIT_SECONDS = 0.01  # reads return this often; changing a port's time-out would set the whole port up again
+
+
+def open_port(name: str, baud: int, format: str) -> serial.Serial:
+    """`format` is such as 8N2."""
+    try:
+        return _open(name, baud, format)
+    except Exception as error:  # pyserial lets termios's and the driver's own errors through
+        causes = {
+            errno.ENOENT: "there is no such port. Is the adapter plugged in?",
+            errno.EACCES: "access is denied. Another program has it, or you are not in its group (dialout).",
+            errno.EBUSY: "another program has it.",
+            errno.EAGAIN: "another program has it.",
+        }
+        number = getattr(error, "errno", None) or 0
+        raise UserError(f"cannot open {name}: {causes.get(number, str(error).rstrip('.') + '.')}") from None
+
+
+def _open(name: str, baud: int, format: str) -> serial.Serial:
+    if _is_pseudo_terminal(name):
+        format = "8N1"  # it carries whole bytes, and refuses to be told otherwise
+    size, parity, stop = int(format[0]), format[1], int(format[2])
+    return serial.Serial(name, baud, size, parity, stop, _WAIT_SECONDS, write_timeout=5, exclusive=True)
+
+
+def _is_pseudo_terminal(name: str) -> bool:
+    return os.path.realpath(name).startswith("/dev/pts/")
+
+
+def receive(port: serial.Serial) -> bytes:
+    """What has come, or nothing after a short wait. Raises OSError."""
+    first = port.read(1)
+    return first + port.read(port.in_waiting) if first else b""
+
+
+def list_ports() -> dict[str, str]:
+    """Their descriptions, by name."""
+    from serial.tools.list_ports import comports
+
+    return {port.device: "" if port.description == "n/a" else port.description for port in sorted(comports())}
