@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-NAMES = ("cycle", "logic_scan", "cam_drag")
+NAMES = ("cycle", "logic_scan", "cam_drag", "g_code")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 print("| Work | Ours | Baseline | Ratio | Target |\n|---|---|---|---|---|")

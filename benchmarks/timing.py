@@ -17,22 +17,36 @@ class Result(NamedTuple):
     ours: float
     baseline: float
     target: float
+    unit: str = "ms"  # the figures are in seconds or bytes
+    at_least: bool = False
 
     def row(self) -> str:
         ratio = self.ours / self.baseline
-        verdict = "met" if ratio <= self.target else "missed"
-        times = f"{1000 * self.ours:.3f} ms | {1000 * self.baseline:.3f} ms"
-        return f"| {self.work} | {times} | {ratio:.2f} | at most {self.target:g}: {verdict} |"
+        met = ratio >= self.target if self.at_least else ratio <= self.target
+        scale = {"ms": 1e3, "MB": 1e-6}.get(self.unit, 1)
+        figures = " | ".join(
+            f"{float(f'{scale * each:.3g}'):g} {self.unit}" for each in (self.ours, self.baseline)
+        )
+        target = f"at {'least' if self.at_least else 'most'} {self.target:g}: {'met' if met else 'missed'}"
+        return f"| {self.work} | {figures} | {ratio:.2f} | {target} |"
 
 
 def compare(
-    work: str, ours: Callable[[], object], baseline: Callable[[], object], target: float, calls: int = 100
+    work: str,
+    ours: Callable[[], object],
+    baseline: Callable[[], object],
+    target: float,
+    calls: int = 100,
+    turns: int = _ROUNDS,
 ) -> Result:
-    rounds = [
-        [timeit.timeit(each, number=calls) / calls for each in (ours, baseline)] for _ in range(_ROUNDS)
-    ]
+    rounds = [[timeit.timeit(each, number=calls) / calls for each in (ours, baseline)] for _ in range(turns)]
     ours_time, baseline_time = (min(times) for times in zip(*rounds, strict=True))
     return Result(work, ours_time, baseline_time, target)
+
+
+def against_limit(work: str, seconds: float) -> Result:
+    """For how long the window is held. The baseline is the 100 ms at which people notice."""
+    return Result(work, seconds, 0.1, 1)
 
 
 def simulator_of(blocks: list[tuple[str, dict[str, Any]]], **tables: object) -> Simulator:

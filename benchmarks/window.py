@@ -2,7 +2,8 @@
 
 import contextlib
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 
 from PySide6.QtCore import QEvent, QPointF, QSettings, Qt
 from PySide6.QtGui import QMouseEvent
@@ -49,3 +50,21 @@ def paint() -> None:
     """A graphics scene asks for its repaint in one turn of the event loop, and gets it in the next."""
     QApplication.processEvents()
     QApplication.processEvents()
+
+
+def longest_hold(
+    actions: Iterable[Callable[[], object]], busy: Callable[[], object] = lambda: False
+) -> float:
+    """The longest that one action, or one turn of the event loop after it, keeps the window from answering."""
+    longest = 0.0
+    for action in actions:
+        start = time.perf_counter()
+        action()
+        paint()
+        longest = max(longest, time.perf_counter() - start)
+        while busy():
+            time.sleep(0.002)
+            start = time.perf_counter()
+            QApplication.processEvents()
+            longest = max(longest, time.perf_counter() - start)
+    return longest

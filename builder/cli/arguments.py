@@ -1,13 +1,35 @@
 """Argument forms that several commands share."""
 
+import math
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from builder.controller.datatypes import parse_number, try_number
 from builder.errors import UserError
 
+if TYPE_CHECKING:
+    from builder.link.connection import Connection
+
 PATH = click.Path(path_type=Path, readable=False)  # a bad file is the input's fault (1), not wrong usage (2)
+
+
+class _Range(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail("is not a number.", param, ctx)
+        return float(number)
+
+
+POSITIVE, NOT_NEGATIVE, SHARE = _Range(1e-6, 1e6), _Range(0, 1e6), _Range(1e-7, 0.1)
+
+
+def connect(target: str) -> "Connection":
+    from builder.link.connection import Connection
+    from builder.link.target import parse_target
+
+    return Connection(parse_target(target))
 
 
 def split_assignment(text: str) -> tuple[str, float]:

@@ -1,19 +1,16 @@
 """`mcbuilder cam`."""
 
-import math
 import typing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH
+from builder.cli.arguments import PATH, SHARE
 from builder.errors import UserError
 
 if TYPE_CHECKING:
     from builder.spreadsheet import Decimal
-
-_TOLERANCE = click.FloatRange(1e-7, 0.1)
 
 
 @click.group()
@@ -24,7 +21,7 @@ def cam() -> None:
 @cam.command("import")
 @click.argument("file", type=PATH)
 @click.option("--fit", is_flag=True, help="Fit a dense table to few points.")
-@click.option("--tolerance", type=_TOLERANCE, default=1e-4, show_default=True, help="A share of the stroke.")
+@click.option("--tolerance", type=SHARE, default=1e-4, show_default=True, help="A share of the stroke.")
 @click.option("--law", metavar="LAW", help="Join the rows by this law, not by a smooth curve through them.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="For numbers such as 1,234.")
 def import_table(file: Path, fit: bool, tolerance: float, law: str | None, decimal: "Decimal | None") -> None:
@@ -35,8 +32,6 @@ def import_table(file: Path, fit: bool, tolerance: float, law: str | None, decim
     from builder.project.model import Cam, Law
     from builder.spreadsheet import AmbiguousNumberError
 
-    if math.isnan(tolerance):
-        raise click.BadParameter("is not a number.", param_hint="--tolerance")
     if law is not None:
         law = click.Choice(typing.get_args(Law), case_sensitive=False).convert(law, None, None)
     text = table.read_text_of(file)

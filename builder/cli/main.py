@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 import builder
-from builder.cli import cam, offline, online, serve, window
+from builder.cli import cam, gcode, offline, online, serve, window
 from builder.errors import UserError, suggestion
 
 
@@ -41,7 +41,7 @@ def mcbuilder() -> None:
 
 for _command in (
     *(window.open_window, offline.check, offline.run, serve.serve),
-    *(online.download, online.upload, online.read, online.write, cam.cam),
+    *(online.download, online.upload, online.read, online.write, cam.cam, gcode.gcode),
 ):
     mcbuilder.add_command(_command)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH, split_assignment
+from builder.cli.arguments import PATH, connect, split_assignment
 from builder.errors import UserError
 
 if TYPE_CHECKING:
@@ -16,13 +16,6 @@ if TYPE_CHECKING:
 _PROJECT_OPTION = click.option(
     "--project", type=PATH, help="Where to look up symbols and axis units. A simulator knows its own."
 )
-
-
-def _connect(target: str) -> "Connection":
-    from builder.link.connection import Connection
-    from builder.link.target import parse_target
-
-    return Connection(parse_target(target))
 
 
 def _resolve(
@@ -41,7 +34,7 @@ def _resolve(
             if not link.is_simulator:
                 raise UserError(f"{error} Give one with --project.") from None
             try:
-                project = ProjectFile.of(link.upload(), str(link.target)).read().require(str(link.target))
+                project = link.running_project()
             except UserError as cause:
                 raise UserError(f"{error} {cause}") from None
     binding = Binding(project)
@@ -60,7 +53,7 @@ def download(project: Path, target: str) -> None:
     reading.require(str(project))
     for problem in reading.problems:
         click.echo(problem.describe(str(project)), err=True)
-    with _connect(target) as link:
+    with connect(target) as link:
         link.download(file.raw)
         click.echo(f"Downloaded {project} to {link.target}")
 
@@ -72,7 +65,7 @@ def upload(target: str, file: Path) -> None:
     """Save a simulator's project as FILE."""
     from builder.files import write_atomically
 
-    with _connect(target) as link:
+    with connect(target) as link:
         write_atomically(file, link.upload())
         click.echo(f"Uploaded {file} from {link.target}")
 
@@ -85,7 +78,7 @@ def read(target: str, names: tuple[str, ...], project: Path | None) -> None:
     """Print each signal and its value."""
     from builder.project.signals import format_value
 
-    with _connect(target) as link:
+    with connect(target) as link:
         signals, found = _resolve(list(names), link, project)
         values = link.read(signals, found)
     failures = []
@@ -105,7 +98,7 @@ def read(target: str, names: tuple[str, ...], project: Path | None) -> None:
 def write(target: str, assignments: tuple[str, ...], project: Path | None) -> None:
     """Set signals, in the order given. Nothing is written unless every name and value is valid."""
     names, values = zip(*map(split_assignment, assignments), strict=True)
-    with _connect(target) as link:
+    with connect(target) as link:
         signals, _ = _resolve(list(names), link, project)
         for signal, value in zip(signals, values, strict=True):
             link.check_write(signal, value)

@@ -40,6 +40,7 @@ class Command(Enum):
     CAM_OUT = "MC_CamOut"
     START_CUTTING = "APF_RotaryCut_In, APF_FlyingShear"
     ROTARY_OUT = "APF_RotaryCut_Out"
+    PATH = "DMC_NC and the DNC blocks"
 
 
 _S = AxisState
@@ -61,6 +62,7 @@ ACCEPTED_IN: dict[Command, set[AxisState]] = {
     Command.CAM_OUT: {_S.CAMING, _S.CAM_IN},
     Command.START_CUTTING: {_S.STAND_STILL},
     Command.ROTARY_OUT: {_S.ROTARY},
+    Command.PATH: {_S.STAND_STILL},
 }
 
 

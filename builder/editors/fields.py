@@ -1,12 +1,14 @@
 """Forms whose fields show their unit and range, and say in place why a value is refused."""
 
 import re
+from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QLayout, QLineEdit, QWidget
 
 from builder.controller.datatypes import parse_number
-from builder.editors.widgets import label, set_tone, tooltip
+from builder.editors.widgets import column, label, row, set_tone, tooltip
 from builder.errors import UserError
 from builder.project.parameters import Parameter
 from builder.project.problems import Problem
@@ -45,6 +47,47 @@ class NumberField(QLineEdit):
         return value
 
 
+class StoringField(NumberField):
+    """Hands its value on when it is left. `store` may refuse it with a UserError."""
+
+    def __init__(
+        self,
+        parameter: Parameter,
+        store: Callable[[Any], object],
+        tell: Callable[[str, str], object],
+        *,
+        optional: bool = False,
+    ) -> None:
+        super().__init__(parameter)
+        self._hand_on, self._tell, self._optional = store, tell, optional
+        self.setFixedWidth(
+            self.fontMetrics().horizontalAdvance("0" * (3 if 1 <= parameter.high < 100 else 8)) + 6
+        )
+        self.editingFinished.connect(self.commit)
+
+    def captioned(self) -> QWidget:
+        layout = row(label(self.parameter.label), self, label(self.parameter.unit, "muted"))
+        layout.setAlignment(Qt.AlignmentFlag.AlignLeft)
+        return column(layout)
+
+    def commit(self) -> None:
+        if not self.isModified():
+            return
+        self.setModified(False)
+        try:
+            self._hand_on(None if self._optional and not self.text().strip() else self.value())
+            set_tone(self, "")
+        except UserError as error:
+            self.setModified(True)
+            set_tone(self, "error")
+            self._tell(f"{self.parameter.label}: {error}", "error")
+
+    def follow(self, value: float | None) -> None:
+        if not (self.isModified() and self.hasFocus()):
+            set_tone(self, "")
+            self.clear() if value is None else self.show_value(value)
+
+
 class Group(QGroupBox):
     def __init__(self, title: str) -> None:
         super().__init__(title)
@@ -77,6 +120,17 @@ class Group(QGroupBox):
         if note:
             self.grid.addWidget(label(note, "muted"), self._rows, 2)
         self._rows += 1
+
+    def read(self) -> dict[str, float] | None:
+        """The enabled fields' values by key; or None, with the complaints shown."""
+        values, problems = {}, []
+        for field in self.fields:
+            try:
+                values[field.parameter.key] = field.value() if field.isEnabled() else 0
+            except UserError as error:
+                problems.append(Problem(field.parameter.path, str(error)))
+        self.show_problems(problems)
+        return None if problems else values
 
     def show_problems(self, problems: list[Problem]) -> None:
         """Picks out its own; their paths are relative to the table that is edited."""

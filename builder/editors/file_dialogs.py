@@ -50,7 +50,7 @@ def ask_to_save(
     def write(path: Path) -> None:
         document.tasks.run(lambda: write_atomically(path, content()), lambda _: then(path))
 
-    suffix = name.rpartition(".")[2]
+    suffix = name.rpartition(".")[2] if "." in name else "txt"
     dialog = _dialog(parent, document, title, file_stem(name), f"{suffix.upper()} files (*.{suffix})", write)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QPoint, Signal
-from PySide6.QtWidgets import QToolBar, QWidget
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QToolBar, QVBoxLayout, QWidget
 
-from builder.editors.widgets import label, set_tone
+from builder.editors.document import Document
+from builder.editors.widgets import label, row, set_tone
+from builder.project.problems import KeyPath
 
 Offers = dict[str, Callable[[], object]]
+_UNREADABLE = "The project text cannot be read. Correct it first; the problems list says where."
 
 
 class Page(QWidget):
@@ -16,14 +19,52 @@ class Page(QWidget):
     abilities_changed = Signal()
     menu_wanted = Signal(QPoint)  # on the screen
 
-    def __init__(self) -> None:
+    def __init__(self, document: Document, subject: str = "") -> None:
+        """With a subject, its toolbar starts with a choice of which one to edit."""
         super().__init__()
-        self.toolbar = QToolBar()
-        self.hint = label(tone="muted", wrap=True)
+        self.document, self.toolbar, self.chooser = document, QToolBar(), QComboBox(minimumContentsLength=14)
+        self.hint, self._empty = label(tone="muted", wrap=True), label(tone="muted", wrap=True)
+        self.bottom = row(self.hint)
+        self.bottom.setStretch(0, 1)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._empty.hide()
+        self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.chooser.setAccessibleName(subject)
+        if subject:
+            self.toolbar.addWidget(self.chooser)
+
+    def set_body(self, body: QWidget) -> None:
+        self._body = body
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 0, 6, 4)
+        for widget in (self.toolbar, body, self._empty):
+            layout.addWidget(widget, widget is not self.toolbar)
+        layout.addLayout(self.bottom)
+
+    def show_body(self, shown: bool, otherwise: str) -> None:
+        self._body.setVisible(shown)
+        self._empty.setVisible(not shown)
+        self._empty.setText(otherwise if self.document.readable else _UNREADABLE)
+
+    def list_choices(self, titles: list[str], current: int) -> None:
+        if titles != [self.chooser.itemText(index) for index in range(self.chooser.count())]:
+            self.chooser.clear()
+            self.chooser.addItems(titles)
+        self.chooser.setCurrentIndex(current)
+        self.chooser.setEnabled(bool(titles) and self.document.readable)
+
+    def offer_menu_on(self, view: QWidget, surface: QWidget | None = None) -> None:
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        view.customContextMenuRequested.connect(
+            lambda place: self.menu_wanted.emit((surface or view).mapToGlobal(place))
+        )
 
     def offers(self) -> Offers:
-        """Those actions of the Edit and View menus, by name, that can work now."""
+        """Those actions of the File, Edit and View menus, by name, that it can do now."""
         return {}
+
+    def go_to(self, path: KeyPath) -> None:
+        """The path starts within the list that it edits."""
 
     def commit(self) -> None:
         """Stores what is still being typed."""

@@ -1,5 +1,6 @@
 """Work that must not hold up the window."""
 
+import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -9,6 +10,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from builder.errors import UserError
 
 T = TypeVar("T")
+# The window takes the interpreter back from a task many times in one repaint, and waits this long each time.
+_SWITCH_SECONDS = 0.0002
 
 
 class Tasks(QObject):
@@ -20,6 +23,7 @@ class Tasks(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self.pending = 0
         self._closed = False
         self._executor = ThreadPoolExecutor(1, "tasks")

@@ -98,6 +98,11 @@ class Theme(QObject):
         application.setStyleSheet(_STYLE.substitute(asdict(self.colors)))
         self.changed.emit()
 
+    def color(self, tone: str, alpha: int = 255) -> QColor:
+        color = QColor(getattr(self.colors, tone))
+        color.setAlpha(alpha)
+        return color
+
     def icon(self, name: str, tone: str = "text") -> QIcon:
         """By its Material Design name."""
         icon: QIcon = qtawesome.icon(

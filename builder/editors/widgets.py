@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QTableView,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -49,6 +50,14 @@ def row(*items: QWidget | QLayout | None) -> QHBoxLayout:
         else:
             layout.addWidget(item)
     return layout
+
+
+def column(*items: QWidget | QLayout, grows: QWidget | None = None) -> QWidget:
+    layout = QVBoxLayout(widget := QWidget())
+    layout.setContentsMargins(0, 0, 0, 0)
+    for item in items:
+        layout.addLayout(item) if isinstance(item, QLayout) else layout.addWidget(item, item is grows)
+    return widget
 
 
 def style_as_list(table: QTableView) -> None:

@@ -16,7 +16,6 @@ from builder.motion.cam_curve import KeyPoint
 from builder.motion.cam_shape import CamShape
 from builder.project.cams.compiling import compile_cam, register_places
 from builder.project.model import Cam, Project
-from builder.project.reader import ProjectFile
 
 _AT_ONCE = MAX_WORDS // 2
 _COLUMNS = range(len(KeyPoint._fields))
@@ -62,8 +61,7 @@ def stored_runs(link: Connection, project: Project) -> list[range]:
 def find_places(link: Connection, project: Project) -> dict[int, range] | list[range]:
     """By cam number; or, if the controller's cams cannot be matched with the project's, just in order."""
     if link.is_simulator:
-        running = ProjectFile.of(link.upload(), str(link.target)).read().require(str(link.target))
-        return register_places(running)
+        return register_places(link.running_project())
     runs, numbers = stored_runs(link, project), sorted(cam.id for cam in project.cam)
     return dict(zip(numbers, runs, strict=True)) if len(runs) == len(numbers) else runs
 

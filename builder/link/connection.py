@@ -15,6 +15,7 @@ from builder.link.failures import DeviceRefusedError, LinkLostError
 from builder.link.lines import Listener
 from builder.link.target import Target
 from builder.project.model import Project
+from builder.project.reader import ProjectFile
 from builder.project.signals import AxisSignal, DeviceSignal, Signal, checked_write
 
 STATUS = DeviceSignal(Device("D", registers.STATUS_WORD), DataType.UINT)
@@ -128,6 +129,9 @@ class Connection:
         if (raw := transfer.upload(self.client, progress)) is None:
             raise UserError(f"{self.target} holds no project.")
         return raw
+
+    def running_project(self) -> Project:
+        return ProjectFile.of(self.upload(), str(self.target)).read().require(str(self.target))
 
     def pace(self, factor: float | None = None) -> float:
         """Sets the pace if one is given, and tells it: 0 is paused, 1 real time, infinity flat out."""

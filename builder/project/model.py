@@ -183,6 +183,10 @@ class NcProgram(Table):
     name: str = ""
     text: str = ""
 
+    @property
+    def title(self) -> str:
+        return f"{self.id} {self.name}".strip()
+
 
 class Block(Table):
     id: str
@@ -206,6 +210,7 @@ class Project(Table):
     format: Whole = FORMAT
     name: str = ""
     description: str = ""
+    m_codes: dict[str, str] = {}  # where they differ from the importer's own
     controller: Controller = Controller()
     axis: tuple[Axis, ...] = ()
     symbol: tuple[Symbol, ...] = ()

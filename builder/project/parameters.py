@@ -5,6 +5,7 @@ from typing import NamedTuple
 from builder.controller.cam_registers import MAX_CAMS, MAX_KEY_POINTS
 from builder.controller.datatypes import format_number
 from builder.controller.devices import MAX_AXES
+from builder.controller.g_code_frames import STORED_PROGRAMS
 from builder.project.model import Axis
 from builder.project.problems import KeyPath
 
@@ -113,6 +114,7 @@ CAM_RESERVE = Parameter(
     ("reserve",), "Reserve", "key points", 0, MAX_KEY_POINTS, "Takes at least so many, as room for tuning."
 )
 MASTER_SPEED = _real("master_speed", "Master speed", "unit/s", "For the real units. It is not downloaded.")
+NC_ID = Parameter(("id",), "Number", "", 1, STORED_PROGRAMS, "The NcTableID of DMC_NC.")
 CAM_PARAMETERS = (CAM_TOLERANCE, CAM_RESERVE, MASTER_SPEED)
 
 AXIS_PARAMETERS = (

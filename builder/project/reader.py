@@ -173,7 +173,9 @@ def _place(path: KeyPath, data: Any) -> str:
     words: list[str] = []
     for part in path:
         data = _get(data, part)
-        if isinstance(part, int):
+        if isinstance(part, int) and words[-1] == "text":
+            words[-1] = f"row {part + 1}"
+        elif isinstance(part, int):
             words[-1] += " " + _label(data, part)
         elif words and words[-1] == "pins":
             words[-1] = f"pin {part}"

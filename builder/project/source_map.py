@@ -105,6 +105,7 @@ def sections(text: str) -> list[Section]:
 class SourceMap:
     def __init__(self, text: str) -> None:
         self._lines: dict[KeyPath, int] = {}
+        self._text = text.split("\n")
         for section in sections(text):
             self._lines[section.path] = section.header
             self._lines.setdefault(section.path[:-1], section.header)
@@ -113,6 +114,9 @@ class SourceMap:
     def line_of(self, path: KeyPath) -> int:
         """The line, from 1, of the path or of the nearest thing that holds it."""
         path = tuple(part.lower() if isinstance(part, str) else part for part in path)
+        if path[-2:-1] == ("text",) and (line := self._lines.get(path[:-1])) is not None:
+            opening = self._text[line].rstrip()
+            return line + 1 + (int(path[-1]) + 1 if opening.endswith(('"""', "'''")) else 0)
         while path not in self._lines:
             path = path[:-1]
         return self._lines[path] + 1

@@ -110,6 +110,7 @@ class Engine:
     def _stop(self) -> None:
         self._wanted, self._running, self._halted = False, False, self._running
         self.memory.bits["Q"][:] = bytes(len(self.memory.bits["Q"]))
+        self.context.row_buffer.run = None
         for axis in self.context.axes.values():
             if axis.drive and axis.motion and axis.motion.led_by_drive:
                 axis.start(Halt(axis.drive))

@@ -66,10 +66,10 @@ class ProjectTree(_Places):
                 [f"{p.name or 'Unnamed'} ({p.kind})" for p in project.program],
             ),
             "cam": ("Cams", "chart-bell-curve", [cam.title for cam in project.cam]),
-            "nc": ("NC programs", "code-tags", [f"{nc.id} {nc.name}" for nc in project.nc]),
+            "nc": ("NC programs", "code-tags", [nc.title for nc in project.nc]),
         }
         for key, (title, icon, names) in branches.items():
-            if names or key in ("axis", "cam"):
+            if names or key in ("axis", "cam", "nc"):
                 branch = self._node(None, title, icon, (key,), current)
                 for index, name in enumerate(names):
                     self._node(branch, name, "circle-small", (key, index), current)

@@ -52,6 +52,10 @@ class Online(QObject):
         running = self._running_project
         return running is not None and running != self._document.project.changed(watch=())
 
+    @property
+    def may_write(self) -> bool:
+        return self.session.connected
+
     def open(self) -> None:
         text = self.targets.currentText().strip()
         try:

@@ -22,6 +22,7 @@ from builder.project.signals import AxisSignal, PanelSignal, Signal
 
 POLL_SECONDS = 1 / 30
 Work = Callable[[Connection], object]
+Chore = Callable[[Connection], float | None]  # gives the seconds until its next turn, or None when it is done
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class _Line:
     target: Target | None  # None: the embedded simulator
     requests: queue.SimpleQueue[Work | None] = field(default_factory=queue.SimpleQueue)
     closing: bool = False
+    chores: dict[Chore, float] = field(default_factory=dict)  # when each is due
     sample_waiting: bool = False  # a busy window gets fewer samples, not a growing queue of them
 
 
@@ -112,6 +114,11 @@ class Session(QObject):
         if self._line:
             self._line.requests.put(work)
 
+    def keep_doing(self, chore: Chore) -> None:
+        """It takes turns with the polling, until it is done or fails."""
+        if line := self._line:
+            self.submit(lambda _: line.chores.setdefault(chore, 0.0))
+
     def write(self, signal: Signal, value: float) -> None:
         self.submit(lambda link: link.write(signal, value))
 
@@ -172,7 +179,10 @@ class Session(QObject):
                     line.sample_waiting = True
                     self._post(line, partial(self._take, line, self._poll(link, start), link.is_simulator))
             try:
-                work = line.requests.get(timeout=max(next_poll - time.monotonic(), 0))
+                self._do_chores(line, link)
+                work = line.requests.get(
+                    timeout=max(min([next_poll, *line.chores.values()]) - time.monotonic(), 0)
+                )
                 if work and not line.closing:
                     work(link)
             except (queue.Empty, CancelledError):
@@ -181,6 +191,13 @@ class Session(QObject):
                 raise
             except UserError as error:
                 self._post(line, partial(self.failed.emit, str(error)))
+
+    def _do_chores(self, line: _Line, link: Connection) -> None:
+        for chore, due in list(line.chores.items()):
+            if due <= time.monotonic() and line.requests.empty():  # a request may be to stop it
+                del line.chores[chore]
+                if (wait := chore(link)) is not None:
+                    line.chores[chore] = time.monotonic() + wait
 
     def _poll(self, link: Connection, start: float) -> Sample:
         signals = [STATUS, *(signal for signals in self._wanted.values() for signal in signals)]

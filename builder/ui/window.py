@@ -13,8 +13,9 @@ from builder.editors.document import Document
 from builder.editors.page import Page
 from builder.editors.theme import DARK, theme
 from builder.editors.widgets import label
-from builder.ui.actions import cam, general
+from builder.ui.actions import cam, cnc, general
 from builder.ui.cam_online import CamOnline
+from builder.ui.cnc_online import CncOnline
 from builder.ui.commands import Commands
 from builder.ui.files import ProjectFiles
 from builder.ui.navigation import ProblemList, ProjectTree
@@ -25,7 +26,7 @@ from builder.ui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
 _NOTICE_MS = 4000
-_TREE_MENUS = {"axis": "Axis", "cam": "Cam"}
+_TREE_MENUS = {"axis": "Axis", "cam": "Cam", "nc": "CNC"}
 
 
 class MainWindow(QMainWindow):
@@ -43,6 +44,7 @@ class MainWindow(QMainWindow):
         self.tree, self.problems = ProjectTree(self.document), ProblemList(self.document)
         self.panel, self.status = SimulatorPanel(self.document, self.online.session), StatusBar(self.online)
         self.cam_online = CamOnline(self.pages.cams, self.online)
+        self.cnc_online = CncOnline(self.pages.cnc, self.online)
         self.commands = Commands(self, general.menus(self), self.files)
         self.setCentralWidget(self.pages)
         self.setStatusBar(self.status)
@@ -64,7 +66,7 @@ class MainWindow(QMainWindow):
         toolbar.addWidget(self.online.targets)
         self.commands.fill(toolbar, "+connect +disconnect +download | +run +stop +reset")
         self.commands.fill(self.pages.axes.toolbar, "+add_axis +edit_axis +duplicate_axis +remove_axis")
-        for editor, actions in {self.pages.cams: cam}.items():
+        for editor, actions in {self.pages.cams: cam, self.pages.cnc: cnc}.items():
             self.commands.fill(editor.toolbar, actions.TOOLBAR)
             editor.menu_wanted.connect(partial(self.commands.pop_up, actions.CONTEXT_MENU))
             editor.abilities_changed.connect(self.commands.refresh)
@@ -97,6 +99,7 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(self._refresh)
         document.tasks.failed.connect(partial(messages.show, self))
+        pages.cnc.state.tasks.failed.connect(partial(messages.show, self))
         self.tree.chosen.connect(pages.go_to)
         self.problems.chosen.connect(pages.go_to)
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -166,15 +169,18 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.files.about_to_store.emit()
-        if self.document.modified and not self._may_close:
+        if (self.document.modified or self.pages.cnc.state.file_modified) and not self._may_close:
             event.ignore()
-            self.files.after_settling_changes(self.close_without_asking)
+            self.pages.cnc.commands.after_settling(
+                partial(self.files.after_settling_changes, self.close_without_asking)
+            )
             return
         self.pages.show_page(self.pages.start)  # the layout is saved as the next start will need it
         self._settings.setValue("geometry", self.saveGeometry())
         self._settings.setValue("layout", self.saveState())
         self.online.session.shut_down()
         self.document.tasks.close()
+        self.pages.cnc.state.close()
 
     def close_without_asking(self) -> None:
         self._may_close = True

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QTabBar, QTabWidget, QToolButton, QWidget
 
 from builder.editors.axis.overview import AxesEditor
 from builder.editors.cam.editor import CamEditor
+from builder.editors.cnc.editor import CncEditor
 from builder.editors.document import Document
 from builder.editors.page import Offers, Page
 from builder.editors.settings import SettingsEditor
@@ -32,12 +33,14 @@ class Workspace(QTabWidget):
             Monitor(document, session),
         )
         self.cams = CamEditor(document)
-        self.editors: list[Page] = [self.cams]
+        self.cnc = CncEditor(document)
+        self.editors: dict[str, Page] = {"cam": self.cams, "nc": self.cnc}  # by the list that each edits
         self._titles: dict[QWidget, str] = {
             self.start: "Start",
             self.settings: "Controller",
             self.axes: "Axes",
             self.cams: "Cams",
+            self.cnc: "CNC",
             self.text: "Project text",
             self.monitor: "Monitor",
         }
@@ -79,7 +82,7 @@ class Workspace(QTabWidget):
 
     def commit(self) -> None:
         self.settings.commit()
-        for editor in self.editors:
+        for editor in self.editors.values():
             editor.commit()
 
     def close_current(self) -> None:
@@ -100,9 +103,9 @@ class Workspace(QTabWidget):
             self.show_page(self.axes)
             if path[1:] and int(path[1]) < len(self._document.project.axis):
                 self.axes.edit(int(path[1]), path[2:])
-        elif readable and path[:1] == ("cam",):
-            self.show_page(self.cams)
-            self.cams.go_to(path[1:])
+        elif readable and path and (editor := self.editors.get(str(path[0]))):
+            self.show_page(editor)
+            editor.go_to(path[1:])
         else:
             self.show_page(self.text)
             self.text.go_to_line(line or (SourceMap(self._document.text).line_of(path) if readable else 1))

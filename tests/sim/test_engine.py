@@ -17,8 +17,8 @@ from tests.machine import STAND_STILL, Machine, absolute, block, relative, veloc
 
 def test_every_declared_instruction_has_a_behaviour_and_every_api_number_is_there():
     assert set(BEHAVIOURS) == set(INSTRUCTIONS)
-    expected = [*range(1, 19), *range(64, 75), *range(128, 186), *range(220, 225)]
-    assert sorted(instruction.api for instruction in INSTRUCTIONS.values()) == expected
+    expected = [*range(1, 19), *range(64, 75), *range(128, 186), *range(220, 225), *range(260, 268)]
+    assert sorted({instruction.api for instruction in INSTRUCTIONS.values()}) == expected
 
 
 @pytest.mark.parametrize("cycle_ms", [6, 10, 100])

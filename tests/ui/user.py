@@ -7,6 +7,8 @@ from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLineEdit, QMenu, QMessageBox
 
+from builder.project.signals import parse_signal
+
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -79,6 +81,9 @@ class User:
         self.type(editor, text)
         QTest.keyClick(editor, Qt.Key.Key_Return)
         self.wait(lambda: not table.indexWidget(index))
+
+    def signal(self, name):
+        return parse_signal(name, self.document.binding)
 
     def press(self, keys):
         self.window.activateWindow()

@@ -1,6 +1,6 @@
 """Every instruction's pins, declared once for the checker, the simulator and the help."""
 
-from builder.controller.instructions import cutting, logic, multi_axis, single_axis
+from builder.controller.instructions import cnc, cutting, logic, multi_axis, single_axis
 from builder.controller.instructions.pins import Instruction, fold
 from builder.errors import UserError, suggestion
 
@@ -9,6 +9,7 @@ GROUPS = {
     "Multi axis": multi_axis.INSTRUCTIONS,
     "Logic": logic.INSTRUCTIONS,
     "Cutting": cutting.INSTRUCTIONS,
+    "CNC": cnc.INSTRUCTIONS,
 }
 INSTRUCTIONS = {instruction.name: instruction for group in GROUPS.values() for instruction in group}
 _BY_FOLDED_NAME = {

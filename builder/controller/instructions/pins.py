@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from builder.controller.datatypes import DataType
+from builder.controller.error_ids import ErrorId
 from builder.errors import UserError, suggestion
 
 BOOL, INT, UINT = DataType.BOOL, DataType.INT, DataType.UINT
@@ -17,11 +18,11 @@ DINT, UDINT, REAL = DataType.DINT, DataType.UDINT, DataType.REAL
 @lru_cache(4096)
 def fold(name: str) -> str:
     """Names match in any letter case, whatever spaces and punctuation they have."""
-    return re.sub(r"[\s_/-]", "", name).casefold()
+    return re.sub(r"[\s_/()-]", "", name).casefold()
 
 
 class Rule(NamedTuple):
-    """The values that an input takes; any other gives ErrorID 6."""
+    """The values that an input takes."""
 
     text: str
     holds: Callable[[float], bool]
@@ -78,6 +79,7 @@ class Instruction:
     pins: tuple[Pin, ...]
     aliases: tuple[str, ...] = ()
     moves: str = ""  # the pin that names the axis which it sets in motion
+    input_error: ErrorId = ErrorId.BAD_INPUT  # for an input that breaks its rule
 
     @property
     def reports_errors(self) -> bool:

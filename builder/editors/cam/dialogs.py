@@ -19,7 +19,6 @@ from builder.project.cams import table
 from builder.project.cams.table import Imported
 from builder.project.cams.wizards import Wizard
 from builder.project.parameters import CAM_TOLERANCE
-from builder.project.problems import Problem
 from builder.spreadsheet import AmbiguousNumberError, Decimal
 
 _Button = QDialogButtonBox.StandardButton
@@ -70,16 +69,6 @@ class _PointsDialog(QDialog):
         super().showEvent(event)
         self.preview.fit()
 
-    def read_fields(self) -> dict[str, float] | None:
-        values, problems = {}, []
-        for field in self.group.fields:
-            try:
-                values[field.parameter.key] = field.value() if field.isEnabled() else 0
-            except UserError as error:
-                problems.append(Problem(field.parameter.path, str(error)))
-        self.group.show_problems(problems)
-        return None if problems else values
-
     def show_result(self, result: Imported | str, tone: str = "error") -> None:
         imported = self._imported = None if isinstance(result, str) else result
         self.message.setText(result if isinstance(result, str) else "\n".join(result.notes))
@@ -121,7 +110,7 @@ class WizardDialog(_PointsDialog):
         self._build()
 
     def _build(self) -> None:
-        wizard, law, values = self._wizard, self.law.currentText(), self.read_fields()
+        wizard, law, values = self._wizard, self.law.currentText(), self.group.read()
         self.show_result(
             _outcome(lambda: Imported(wizard.points(values, law), [wizard.about])) if values else ""
         )
@@ -156,7 +145,7 @@ class ImportDialog(_PointsDialog):
     def _build(self) -> None:
         self.tolerance.setEnabled(self.fit.isChecked())
         request = self._request = object()
-        if (values := self.read_fields()) is None:
+        if (values := self.group.read()) is None:
             self.show_result("")
             return
         decimal, fit = _DECIMALS[self.decimal.currentText()], values["tolerance"] or None

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QSplitter, QTabWidget
 
 from builder.editors.cam.canvas import CamCanvas
 from builder.editors.cam.commands import CamCommands
@@ -18,7 +18,7 @@ from builder.editors.document import Document
 from builder.editors.page import Offers, Page
 from builder.editors.tables import finish_editing
 from builder.editors.theme import theme
-from builder.editors.widgets import Readout, Scroller, label, row, set_tone
+from builder.editors.widgets import Readout, Scroller, column, label, row, set_tone
 from builder.motion.cam_analysis import jumps
 from builder.motion.cam_shape import ORDERS, VELOCITY
 from builder.project.cams.compiling import faults
@@ -27,65 +27,47 @@ from builder.project.problems import KeyPath
 
 _ADVICE = "Drag points or nudge them with the arrow keys. Double-click adds one, the wheel zooms."
 _WIDEST_LIVE = "Live: master -00000.00, slave -000000.00"
+_EMPTY = "This project has no cams yet.\nNew starts one: blank, from a wizard or from a table."
 _ZOOM = 1.5
 
 
 class CamEditor(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__()
+        super().__init__(document, "Cam")
         state = self.state = CamState(document, self)
         self.commands = CamCommands(self, state)
         self.canvas, self.table = CamCanvas(state), PointTable(state)
         self.machine, self.key_points = MachinePanel(state), KeyPointPanel(state)
-        self.chooser, self.name, self.number = (
-            QComboBox(minimumContentsLength=13),
-            QLineEdit(),
-            CamField(state, CAM_ID),
-        )
+        self.name, self.number = QLineEdit(), CamField(state, CAM_ID)
         self.summary, self.live = label(wrap=True), Readout(_WIDEST_LIVE, "good")
         self.behind_menu = QMenu("Show &behind", self)
         self.shows_compiled = False
         self.jump_count = 0
         self._behind: set[int] = set()
-        self._empty = label(tone="muted", wrap=True)
         self._lay_out()
         self._connect_parts()
 
     def _lay_out(self) -> None:
-        self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.chooser.setAccessibleName("Cam")
-        self.toolbar.addWidget(self.chooser)
         self.live.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tabs = QTabWidget()
         scroller = Scroller()
         scroller.setWidget(self.machine)
         self.tabs.addTab(scroller, "On the machine")
         self.tabs.addTab(self.key_points, "Key points")
-        points = QWidget()
-        column = QVBoxLayout(points)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(heading := row(self.number.captioned(), label("Name"), self.name))
-        heading.setStretch(2, 1)
-        column.addWidget(self.table, 1)
-        column.addWidget(self.summary)
+        (heading := row(self.number.captioned(), label("Name"), self.name)).setStretch(2, 1)
+        points = column(heading, self.table, self.summary, grows=self.table)
         side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._body = QSplitter(childrenCollapsible=False)
+        body = QSplitter(childrenCollapsible=False)
         for splitter, parts, sizes in (
             (side, (points, self.tabs), [240, 235]),
-            (self._body, (self.canvas, side), [535, 605]),
+            (body, (self.canvas, side), [535, 605]),
         ):
             for part in parts:
                 splitter.addWidget(part)
             splitter.setSizes(sizes)
-        self._body.setStretchFactor(0, 1)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 0, 6, 4)
-        layout.addWidget(self.toolbar)
-        layout.addWidget(self._body, 1)
-        layout.addWidget(self._empty, 1)
-        layout.addLayout(bottom := row(self.hint, self.live))
-        bottom.setStretch(0, 1)
+        body.setStretchFactor(0, 1)
+        self.set_body(body)
+        self.bottom.addWidget(self.live)
 
     def _connect_parts(self) -> None:
         state = self.state
@@ -101,8 +83,7 @@ class CamEditor(Page):
         state.selection_changed.connect(self.abilities_changed)
         theme.changed.connect(self._show_backdrops)
         for view in (self.canvas, self.table):
-            view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            view.customContextMenuRequested.connect(partial(self._ask_for_menu, view.viewport()))
+            self.offer_menu_on(view, view.viewport())
 
     def showEvent(self, event: QShowEvent) -> None:
         self.state.wake()
@@ -142,9 +123,6 @@ class CamEditor(Page):
         self.shows_compiled = not self.shows_compiled
         self._show_backdrops()
 
-    def _ask_for_menu(self, view: QWidget, place: QPoint) -> None:
-        self.menu_wanted.emit(view.mapToGlobal(place))
-
     def _rename(self) -> None:
         if self.name.isModified():
             self.name.setModified(False)
@@ -154,23 +132,12 @@ class CamEditor(Page):
         self.say(text or (_ADVICE if self.state.cam else ""), tone if text else "muted")
 
     def _list_cams(self) -> None:
-        titles = [cam.title for cam in self.state.document.project.cam]
-        if titles != [self.chooser.itemText(index) for index in range(self.chooser.count())]:
-            self.chooser.clear()
-            self.chooser.addItems(titles)
-        self.chooser.setCurrentIndex(self.state.index)
-        self.chooser.setEnabled(self.state.cam is not None)
+        self.list_choices([cam.title for cam in self.document.project.cam], self.state.index)
 
     def _refresh(self) -> None:
         state = self.state
         self._list_cams()
-        self._body.setVisible(state.cam is not None)
-        self._empty.setVisible(state.cam is None)
-        self._empty.setText(
-            "This project has no cams yet.\nNew starts one: blank, from a wizard or from a table."
-            if state.document.readable
-            else "The project text cannot be read. Correct it first; the problems list says where."
-        )
+        self.show_body(state.cam is not None, _EMPTY)
         if state.cam and not self.name.isModified():
             self.name.setText(state.cam.name)
         self.jump_count = len(jumps(state.shape)) if state.shape else 0

@@ -16,15 +16,9 @@ _MOST_MARKS = 150  # more would merge into a band, so only the chosen ones are s
 _Align = Qt.AlignmentFlag
 
 
-def _color(name: str, alpha: int = 255) -> QColor:
-    color = QColor(getattr(theme.colors, name))
-    color.setAlpha(alpha)
-    return color
-
-
 def _caption(painter: QPainter, box: QRectF, side: Qt.AlignmentFlag, text: str, color: QColor) -> QRectF:
     taken = painter.boundingRect(box, side | _Align.AlignTop, text)
-    painter.fillRect(taken.adjusted(-2, 0, 2, 0), _color("surface", 215))
+    painter.fillRect(taken.adjusted(-2, 0, 2, 0), theme.color("surface", 215))
     painter.setPen(color)
     painter.drawText(box, side | _Align.AlignTop, text)
     return taken
@@ -50,7 +44,7 @@ class Overlay:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             for left, right in bands:
                 painter.fillRect(
-                    QRectF(left, frame.box.top(), right - left, frame.box.height()), _color("accent", 22)
+                    QRectF(left, frame.box.top(), right - left, frame.box.height()), theme.color("accent", 22)
                 )
             self._paint_lines(painter, frame, order)
             self._paint_title(painter, frame, order, *captions[order])
@@ -62,8 +56,8 @@ class Overlay:
             if order != JERK:
                 self._paint_points(painter, frame, shape, order)
             if self.live is not None:
-                painter.setPen(QPen(_color("surface"), 1.5))
-                painter.setBrush(_color("text"))
+                painter.setPen(QPen(theme.color("surface"), 1.5))
+                painter.setBrush(theme.color("text"))
                 painter.drawEllipse(frame.place(self.live, shape.at([self.live])[order, 0]), 5.5, 5.5)
 
     def _chosen_segments(self, shape: CamShape) -> list[list[float]]:
@@ -77,10 +71,13 @@ class Overlay:
 
     def _paint_lines(self, painter: QPainter, frame: Frame, order: int) -> None:
         box = frame.box
-        painter.setPen(QPen(_color("error", 190), 1, Qt.PenStyle.DashLine))
+        painter.setPen(QPen(theme.color("error", 190), 1, Qt.PenStyle.DashLine))
         for y in (frame.place(0, limit).y() for limit in self.limits[order]):
             painter.drawLine(QLineF(box.left(), y, box.right(), y))
-        for master, color in ((self.cursor, _color("muted", 130)), (self.live, _color("text", 150))):
+        for master, color in (
+            (self.cursor, theme.color("muted", 130)),
+            (self.live, theme.color("text", 150)),
+        ):
             if master is not None:
                 painter.setPen(color)
                 painter.drawLine(QLineF(x := frame.place(master, 0).x(), box.top(), x, box.bottom()))
@@ -107,7 +104,7 @@ class Overlay:
         if order == POSITION and self.cursor is None:
             texts += [(backdrop.name, QColor(backdrop.color)) for backdrop in self._plots.backdrops]
         if unit:
-            _caption(painter, box, _Align.AlignRight, unit, _color("muted"))
+            _caption(painter, box, _Align.AlignRight, unit, theme.color("muted"))
         for text, color in texts:
             box.setLeft(_caption(painter, box, _Align.AlignLeft, text, color).right() + 14)
 
@@ -116,10 +113,10 @@ class Overlay:
             return
         xs = np.unique(frame.xs(masters[(frame.left <= masters) & (masters <= frame.right)]).round())
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(_color(tone))
+        painter.setBrush(theme.color(tone))
         y = frame.box.bottom()
         for x in xs[:: 1 + len(xs) // _MOST_MARKS].tolist():
-            painter.fillRect(QRectF(x - 2, frame.box.top(), 4, frame.box.height()), _color(tone, 45))
+            painter.fillRect(QRectF(x - 2, frame.box.top(), 4, frame.box.height()), theme.color(tone, 45))
             painter.drawPolygon([QPointF(x, y - 10), QPointF(x - 6, y), QPointF(x + 6, y)])
 
     def _paint_points(self, painter: QPainter, frame: Frame, shape: CamShape, order: int) -> None:
@@ -135,6 +132,6 @@ class Overlay:
                 index in chosen,
                 frame.place(shape.masters[index], shape.point_values[order, index]),
             )
-            painter.setPen(QPen(_color("text") if selected else color, 1.5))
-            painter.setBrush(color if selected else _color("surface"))
+            painter.setPen(QPen(theme.color("text") if selected else color, 1.5))
+            painter.setBrush(color if selected else theme.color("surface"))
             painter.drawEllipse(place, radius := 4.5 if selected else 3.5, radius)

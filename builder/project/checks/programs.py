@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from builder.controller.datatypes import format_number
 from builder.controller.devices import MAX_AXIS_NUMBER
 from builder.controller.error_ids import ErrorId
+from builder.controller.instructions.cnc import AXIS_LETTERS
 from builder.fieldbus import homing
 from builder.project.binding import Binding, BoundBlock
-from builder.project.model import Axis
+from builder.project.model import Axis, Project
+from builder.project.nc import group_axes
 from builder.project.problems import Problem, warning
 
 MAX_BLOCKS = 12 * 1024
@@ -24,6 +26,8 @@ def check_programs(binding: Binding) -> Iterator[Problem]:
     cams = {cam.id for cam in project.cam}
     for block in binding.blocks:
         yield from _check_constants(block, existing, cams)
+        if block.instruction.name in ("DMC_NC", "DNC_Group"):
+            yield from _check_group(block, project, existing, powered)
         moved = block.instruction.moves
         if moved and (axis := project.axis_at(int(block.constant(moved) or 0))):
             yield from _check_move(block, axis)
@@ -31,7 +35,8 @@ def check_programs(binding: Binding) -> Iterator[Problem]:
                 yield warning(block.path_of(moved), f"axis {axis.node} is moved, but no MC_Power enables it.")
 
 
-def _will_fail(block: BoundBlock, pin: str, cause: str, error: ErrorId = ErrorId.BAD_INPUT) -> Problem:
+def _will_fail(block: BoundBlock, pin: str, cause: str, error: ErrorId | None = None) -> Problem:
+    error = error or block.instruction.input_error
     outcome = (
         f"would report ErrorID {error.value}" if block.instruction.reports_errors else "would do nothing"
     )
@@ -54,6 +59,25 @@ def _check_constants(block: BoundBlock, axes: set[int], cams: set[int]) -> Itera
             yield _will_fail(block, pin.name, f"the project has no axis {value}", ErrorId.NOT_CONFIGURED)
         elif pin.name == "CamTableID" and value not in cams:
             yield _will_fail(block, pin.name, f"the project has no cam {value}")
+
+
+def _check_group(
+    block: BoundBlock, project: Project, existing: set[int], powered: set[int]
+) -> Iterator[Problem]:
+    numbers = group_axes(block) or []
+    for index, (letter, number) in enumerate(zip(AXIS_LETTERS, numbers, strict=False)):
+        pin = f"Axis_{letter}"
+        if number is None:
+            continue
+        if number not in existing:
+            error = ErrorId.NOT_CONFIGURED if 1 <= number <= MAX_AXIS_NUMBER else ErrorId.AXIS_NUMBER
+            yield _will_fail(block, pin, f"the project has no axis {number}", error)
+        elif number in numbers[:index]:
+            yield _will_fail(block, pin, f"axis {number} is in the group twice")
+        elif project.axis_at(number) and number not in powered:
+            yield warning(block.path_of(pin), f"axis {number} is moved, but no MC_Power enables it.")
+    if (table := block.constant("NcTableID")) and table not in {program.id for program in project.nc}:
+        yield _will_fail(block, "NcTableID", f"the project has no NC program {table}")
 
 
 def _check_move(block: BoundBlock, axis: Axis) -> Iterator[Problem]:

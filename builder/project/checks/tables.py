@@ -3,21 +3,22 @@
 from collections.abc import Iterator, Sequence
 
 from builder.controller.cam_registers import MAX_CAMS
+from builder.controller.g_code_frames import STORED_PROGRAMS
 from builder.errors import UserError
 from builder.project.binding import Binding
 from builder.project.checks.cams import check_cams
+from builder.project.checks.nc import check_nc_programs
 from builder.project.model import Cam, NcProgram
 from builder.project.problems import Problem, warning
 from builder.project.signals import parse_signal
-
-MAX_NC_PROGRAMS = 32
 
 
 def check_tables(binding: Binding) -> Iterator[Problem]:
     project = binding.project
     yield from _check_ids("cam", project.cam, MAX_CAMS)
     yield from check_cams(project)
-    yield from _check_ids("nc", project.nc, MAX_NC_PROGRAMS)
+    yield from _check_ids("nc", project.nc, STORED_PROGRAMS)
+    yield from check_nc_programs(binding)
     for index, table in enumerate(project.watch):
         for row, text in enumerate(table.signals):
             try:

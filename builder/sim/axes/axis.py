@@ -30,7 +30,7 @@ class Axis:
         self.overlaid = 0.0  # what those that have ended have added to the motion
         self.capture: Job | None = None
         self._base = 0.0  # the position without the overlays
-        self._time_ms = -1
+        self.time_ms = -1
         self._magnitude_scale = max(self.pulses_per_unit, 1.0)
         self._limits = setup.limits
 
@@ -108,9 +108,9 @@ class Axis:
 
     def advance(self, time_ms: int) -> None:
         """Once for each time, and its master first."""
-        if time_ms == self._time_ms:
+        if time_ms == self.time_ms:
             return
-        self._time_ms = time_ms
+        self.time_ms = time_ms
         motion, drive = self.motion, self.drive
         if motion and motion.master:
             motion.master.advance(time_ms)
@@ -157,7 +157,7 @@ class Axis:
         return position, velocity, acceleration
 
     def _would_overrun(self, sample: Sample, motion: Motion | None) -> bool:
-        if self.state is AxisState.ERROR_STOP or (motion and motion.led_by_drive):
+        if self.state is AxisState.ERROR_STOP or (motion and (motion.led_by_drive or motion.minds_limits)):
             return False
         position, velocity, _ = sample
         heading = position - self.position

@@ -20,6 +20,7 @@ class Motion(Job):
     deceleration = 0.0
     over = False  # at rest for good
     led_by_drive = False
+    minds_limits = False  # it has checked its whole way, and one axis must not brake alone
     exclusive = False  # no instruction can interrupt it
 
     def sample(self, axis: "Axis") -> Sample:

@@ -2,6 +2,7 @@
 
 from builder.controller.devices import MAX_AXES, MAX_AXIS_NUMBER
 from builder.controller.error_ids import ErrorId
+from builder.gcode.words import bare
 from builder.motion.cutting import RotaryCut
 from builder.project.cams.compiling import compile_cams
 from builder.project.model import Project
@@ -9,10 +10,12 @@ from builder.sim.axes.axis import Axis
 from builder.sim.axes.cam import CamMode, CamTable
 from builder.sim.axes.cutting import ShearSettings
 from builder.sim.axes.jobs import require
+from builder.sim.axes.nc import Group
 from builder.sim.axes.registers import AxisRegisters
 from builder.sim.axes.setup import AxisSetup, Mechanism
 from builder.sim.can.remote_drive import Link, RemoteDrive
 from builder.sim.memory import Memory
+from builder.sim.row_buffer import RowBuffer
 
 
 class Context:
@@ -26,6 +29,11 @@ class Context:
         self.cam_modes: dict[tuple[int, int], CamMode] = {}  # by slave and cam
         self.rotary_cuts: dict[int, RotaryCut] = {}
         self.flying_shears: dict[int, ShearSettings] = {}
+        self.groups: dict[int, Group] = {}
+        self.row_buffer = RowBuffer()
+        self.nc_programs = {
+            nc.id: [row for row in map(bare, nc.text.split("\n")) if row] for nc in project.nc
+        }
         self.cams: dict[int, CamTable] = {}
         first_point = 0
         for number, points in compile_cams(project).items():

@@ -40,7 +40,7 @@ class Block:
         self.outputs[name].set(value)
 
     def check_inputs(self) -> None:
-        require(all(holds(cell.get()) for cell, holds in self._rules))
+        require(all(holds(cell.get()) for cell, holds in self._rules), self.pins.instruction.input_error)
 
     def axis(self, command: Command | None = None, pin: str = "Axis") -> Axis:
         """The axis on a pin. Errors come in this order: its number, its state, the other inputs."""

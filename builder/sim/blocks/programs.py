@@ -3,7 +3,7 @@
 from builder.project.binding import Binding
 
 # Importing these enters their instructions in BEHAVIOURS.
-from builder.sim.blocks import administration, couplings, cutting, logic, moves, sequential, zones  # noqa: F401
+from builder.sim.blocks import administration, cnc, couplings, cutting, logic, moves, sequential, zones  # noqa: F401
 from builder.sim.blocks.context import Context
 from builder.sim.blocks.life_cycle import BEHAVIOURS, Scan
 from builder.sim.blocks.wiring import Pins, Wiring

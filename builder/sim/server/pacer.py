@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from builder.sim.simulator import Simulator
 
-_SLICE_SECONDS = 0.005  # requests wait no longer than this for their turn
+_SLICE_SECONDS = 0.002  # requests wait no longer than this for their turn
 _LONGEST_DEBT_SECONDS = 0.25  # beyond this the simulation slows down rather than races to catch up
 _IDLE_SECONDS = 0.02
 _BREATH_SECONDS = 0.0001  # flat out with no pause at all, the other threads would starve

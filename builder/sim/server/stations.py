@@ -19,7 +19,7 @@ class Station:
             reply = bytes([function]) + self._serve(function, request[1:])
         except RequestError as error:
             return bytes([function | EXCEPTION_FLAG, error.refusal])
-        if changes_something(request):
+        if changes_something(request) and function != Function.G_CODE:
             self.host.refresh_status()
             self.host.save_latched()  # before the reply, so that what is acknowledged is kept
         return reply
@@ -45,6 +45,8 @@ class MotionStation(Station):
                 return self._transfer.read(body)
             case Function.WRITE_FILE:
                 return self._transfer.write(body)
+            case Function.G_CODE:
+                return bytes([self.host.simulator.engine.context.row_buffer.offer(body)])
             case Function.IDENTIFY:
                 return services.identify(body)
             case Function.SIMULATOR:

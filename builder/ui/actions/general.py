@@ -1,5 +1,6 @@
 """The menu bar."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -7,7 +8,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from builder.controller.registers import Status
-from builder.ui.actions import cam
+from builder.ui.actions import cam, cnc
 from builder.ui.actions.declaration import Action, Items
 
 if TYPE_CHECKING:
@@ -27,6 +28,10 @@ def menus(window: "MainWindow") -> dict[str, Items]:
         return Action(
             name, title, icon, shortcut, lambda: pages.offers()[name](), lambda: name in pages.offers()
         )
+
+    def unless_offered(name: str, run: Callable[[], object]) -> Callable[[], object]:
+        """A G-code file is not part of the project, and has its own history."""
+        return lambda: pages.offers().get(name, run)()
 
     def view(name: str, title: str, icon: str, key: int, page: QWidget) -> Action:
         return Action(name, title, icon, f"Ctrl+{key}", partial(pages.show_page, page))
@@ -48,20 +53,35 @@ def menus(window: "MainWindow") -> dict[str, Items]:
             Action("new", "&New", "file-outline", _Key.New, files.new),
             Action("open", "&Open…", "folder-open-outline", _Key.Open, files.open),
             None,
-            Action("save", "&Save", "content-save-outline", _Key.Save, files.save),
+            Action("save", "&Save", "content-save-outline", _Key.Save, unless_offered("save", files.save)),
             Action("save_as", "Save &as…", "content-save-edit-outline", "Ctrl+Shift+S", files.save_as),
             None,
             Action("quit", "&Quit", "exit-to-app", "Ctrl+Q", window.close),
         ],
         "&Edit": [
-            Action("undo", "&Undo", "undo", _Key.Undo, stack.undo, stack.canUndo),
-            Action("redo", "&Redo", "redo", _Key.Redo, stack.redo, stack.canRedo),
+            Action(
+                "undo",
+                "&Undo",
+                "undo",
+                _Key.Undo,
+                unless_offered("undo", stack.undo),
+                lambda: stack.canUndo() or "undo" in pages.offers(),
+            ),
+            Action(
+                "redo",
+                "&Redo",
+                "redo",
+                _Key.Redo,
+                unless_offered("redo", stack.redo),
+                lambda: stack.canRedo() or "redo" in pages.offers(),
+            ),
             None,
             shared("cut", "Cu&t", "content-cut", _Key.Cut),
             shared("copy", "&Copy", "content-copy", _Key.Copy),
             shared("paste", "&Paste", "content-paste", _Key.Paste),
             shared("delete", "&Delete", "trash-can-outline", "Del"),
             shared("select_all", "Select &all", "select-all", _Key.SelectAll),
+            shared("find", "&Find…", "magnify", _Key.Find),
         ],
         "&Axis": [
             Action(
@@ -88,6 +108,7 @@ def menus(window: "MainWindow") -> dict[str, Items]:
             ),
         ],
         "Ca&m": cam.menu(pages, window.cam_online),
+        "C&NC": cnc.menu(pages, window.cnc_online),
         "&Controller": [
             Action("connect", "&Connect", "lan-connect", "F7", online.open, lambda: not session.active),
             Action(
@@ -115,6 +136,7 @@ def menus(window: "MainWindow") -> dict[str, Items]:
             view("text", "Project &text", "file-document-outline", 4, pages.text),
             view("monitor", "&Monitor", "chart-line", 5, pages.monitor),
             view("cams", "Cam&s", "chart-bell-curve", 6, pages.cams),
+            view("cnc", "C&NC", "code-tags", 7, pages.cnc),
             Action(
                 "close_tab",
                 "C&lose tab",

@@ -1,0 +1,178 @@
+"""`mcbuilder gcode`."""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from builder.cli.arguments import NOT_NEGATIVE, PATH, POSITIVE, connect
+from builder.errors import UserError
+
+if TYPE_CHECKING:
+    from builder.gcode.review import Review
+    from builder.link.streaming import Stream
+    from builder.project.binding import Binding
+
+_PROJECT = click.option("--project", type=PATH, help="Where the axes and the M code table come from.")
+_ISO = (
+    "this looks like ordinary G-code, whose feeds count per minute. Convert it with 'mcbuilder gcode import'."
+)
+
+
+@click.group()
+def gcode() -> None:
+    """Convert, check and stream G-code."""
+
+
+def _binding(path: Path) -> "Binding":
+    from builder.project.binding import Binding
+    from builder.project.reader import ProjectFile
+
+    return Binding(ProjectFile.at(path).read().require(str(path), runnable_suffices=True))
+
+
+@gcode.command("import")
+@click.argument("file", type=PATH)
+@_PROJECT
+@click.option("--lenient", is_flag=True, help="Drop G41, G42 and G28 with a warning, rather than refuse.")
+@click.option("--m-code", "codes", multiple=True, metavar="'M3=M900 on'", help="Change the M code table.")
+@click.option("--dwell-ms", is_flag=True, help="P in G4 and G82 counts milliseconds.")
+@click.option(
+    "--rotary-speed", type=POSITIVE, default=720.0, show_default=True, help="At most, in degrees/s."
+)
+@click.option("--depth", type=NOT_NEGATIVE, default=1.0, show_default=True, help="DXF: in mm.")
+@click.option("--step", type=POSITIVE, help="DXF: the depth of one pass, in mm.")
+@click.option("--feed", type=POSITIVE, default=600.0, show_default=True, help="DXF: in mm/min.")
+@click.option("--plunge", type=POSITIVE, help="DXF: in mm/min; a third of the feed if left out.")
+@click.option(
+    "--safe", type=POSITIVE, default=5.0, show_default=True, help="DXF: the height of rapids, in mm."
+)
+@click.option("--scale", type=POSITIVE, help="DXF: mm for each unit of the drawing.")
+@click.option("--layer", "layers", multiple=True, help="DXF: cut only these.")
+def import_file(file: Path, project: Path | None, codes: tuple[str, ...], **options: Any) -> None:
+    """Print ordinary G-code, or a DXF drawing, in the controller's dialect and in millimetres."""
+    from builder import files
+    from builder.gcode import dxf, m_codes, text
+    from builder.gcode.iso.program import Options, convert
+    from builder.gcode.outlines import Cut
+
+    table = dict(_binding(project).project.m_codes) if project else {}
+    table = m_codes.with_changes(table | dict(code.partition("=")[::2] for code in codes))
+    raw = files.read_bytes(file, text.MAX_FILE_BYTES)
+    try:
+        if dxf.is_dxf(raw) or file.suffix.lower() == ".dxf":
+            cut = Cut(*(options[key] for key in Cut._fields))
+            result = dxf.convert(raw, cut, dxf.Drawing(options["scale"], options["layers"]), table)
+        else:
+            settings = Options(options["lenient"], table, options["dwell_ms"], options["rotary_speed"])
+            result = convert(text.decode(raw).text.split("\n"), settings)
+    except UserError as error:
+        raise UserError(f"{file}: {error}") from None
+    if result.refusals:
+        advice = ["--lenient drops G41, G42 and G28 with a warning."] * result.lenient_helps
+        raise UserError("\n".join([*(f"{file}: {refusal}" for refusal in result.refusals), *advice]))
+    for kind, messages in {"warning": result.warnings, "note": result.notes}.items():
+        for message in messages:
+            click.echo(f"{file}: {kind}: {message}", err=True)
+    sys.stdout.write(result.text)
+    sys.stdout.flush()
+
+
+def _report(file: Path, lines: list[str], review: "Review") -> None:
+    """Raises if the program must not run."""
+    from builder.gcode.text import looks_like_iso
+
+    foreign = review.errors and looks_like_iso(lines)
+    for finding in review.findings[: 10 if foreign else None]:
+        kind = "error" if finding.is_error else "warning"
+        click.echo(f"{file}: row {finding.row + 1}: {kind}: {finding.message}", err=True)
+    if review.errors:
+        raise UserError(
+            f"{file}: {_ISO if foreign else f'{review.errors} error' + 's' * (review.errors > 1)}"
+        )
+
+
+@gcode.command()
+@click.argument("file", type=PATH)
+@_PROJECT
+def check(file: Path, project: Path | None) -> None:
+    """List a program's errors and traps, and give its length, run time and extents."""
+    from builder.gcode.machine import Machine
+    from builder.gcode.text import read_file
+    from builder.gcode.toolpath import trace
+    from builder.project.nc import STREAM, machine_for
+
+    machine = machine_for(_binding(project), STREAM) if project else Machine()
+    lines = read_file(file).text.split("\n")
+    path = trace(lines, machine)
+    _report(file, lines, path.review)
+    assumed = "" if machine.is_known else ", with the manual's default axes"
+    click.echo(f"{file}: {path.review.rows} rows, {path.seconds:.2f} s{assumed}")
+    click.echo(f"feed {path.feed_length:.3f}, rapid {path.rapid_length:.3f}")
+    for letter, low, high in zip(machine.letters, path.low, path.high, strict=True):
+        if low or high:
+            click.echo(f"{letter} {low:.4f} to {high:.4f}")
+
+
+@gcode.command()
+@click.argument("file", type=PATH)
+@click.argument("target")
+@click.option("--project", type=PATH, help="Tells the axes. A simulator knows its own.")
+@click.option("--to", "last", type=click.IntRange(1), metavar="ROW", help="Stop before this row of the file.")
+@click.option("--step", is_flag=True, help="Wait for Enter before each row.")
+@click.option("--no-wait", is_flag=True, help="End when the last row is in the buffer.")
+def stream(
+    file: Path, target: str, project: Path | None, last: int | None, step: bool, no_wait: bool
+) -> None:
+    """Feed a program to a running DMC_NC whose NcTableID is 0. Ctrl+C stops feeding."""
+    from builder.gcode.machine import Machine
+    from builder.gcode.review import review
+    from builder.gcode.text import read_file
+    from builder.link.streaming import Stream
+    from builder.project.binding import Binding
+    from builder.project.nc import STREAM, machine_for
+
+    lines = read_file(file).text.split("\n")
+    binding = _binding(project) if project else None
+    with connect(target) as link:
+        if binding is None and link.is_simulator:
+            binding = Binding(link.running_project())
+        machine = machine_for(binding, STREAM) if binding else Machine()
+        _report(file, lines, checked := review(lines, machine))
+        feeder = Stream(lines, machine)
+        end = last - 1 if last else len(lines)
+        try:
+            _feed(feeder, lambda: feeder.pump(link), checked.rows, end, step, no_wait)
+        except (KeyboardInterrupt, click.Abort):
+            where = f"row {feeder.progress.next_line + 1} may have gone too"
+            raise UserError(
+                f"Stopped after {feeder.sent} rows; {where}. Those in the buffer still run."
+            ) from None
+    running = "" if feeder.follows and not no_wait else " Those in the buffer still run."
+    click.echo(f"Sent {feeder.sent} rows.{running}")
+
+
+def _feed(
+    feeder: "Stream", pump: Callable[[], float], rows: int, end: int, step: bool, no_wait: bool
+) -> None:
+    from builder.link.streaming import Phase
+
+    with click.progressbar(
+        length=rows, show_pos=True, file=sys.stderr, hidden=step, update_min_steps=1
+    ) as bar:
+        while (line := feeder.progress.next_line) < min(end, len(feeder.lines)):
+            if step:
+                click.prompt(
+                    f"{line + 1}: {feeder.lines[line]}", "", show_default=False, prompt_suffix=" ", err=True
+                )
+            feeder.run_to(line + 1 if step else end)
+            while (now := feeder.progress).phase is Phase.FEEDING or (
+                now.phase is Phase.DRAINING and not no_wait
+            ):
+                bar.update(now.sent - now.buffered - bar.pos)
+                if wait := pump():
+                    time.sleep(wait)
+        bar.update(feeder.sent - bar.pos)

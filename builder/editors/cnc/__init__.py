@@ -1,0 +1,1 @@
+"""The G-code editor with its preview."""

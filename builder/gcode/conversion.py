@@ -1,0 +1,54 @@
+"""The result of an import, with everything that the user has to know about it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from builder.gcode import m_codes
+
+_MOST_REFUSALS = 50
+
+
+@dataclass
+class Conversion:
+    text: str = ""
+    refusals: list[str] = field(default_factory=list)
+    lenient_helps: bool = False
+    _refused: int = 0
+    _warnings: dict[str, list[int]] = field(default_factory=dict)  # the first row, and how many
+    _dropped: Counter[str] = field(default_factory=Counter)
+    _mapped: dict[str, str] = field(default_factory=dict)
+
+    def refuse(self, row: int, message: str) -> None:
+        self._refused += 1
+        if self._refused <= _MOST_REFUSALS:
+            self.refusals.append(f"row {row}: {message}")
+        elif self._refused == _MOST_REFUSALS + 1:
+            self.refusals.append("and more.")
+
+    def warn(self, row: int, message: str) -> None:
+        """Row 0 is the whole file."""
+        self._warnings.setdefault(message, [row, 0])[1] += 1
+
+    def drop(self, word: str) -> None:
+        self._dropped[word] += 1
+
+    def rows_for(self, code: str, table: Mapping[str, str]) -> list[str]:
+        if table[code]:
+            self._mapped[code] = table[code]
+        elif code.startswith("M"):
+            self.drop(code)
+        return m_codes.rows_for(table[code])
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            (f"row {row}{f' and {count - 1} more' * (count > 1)}: " if row else "") + message
+            for message, (row, count) in self._warnings.items()
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        dropped = ", ".join(word + f" ({count}×)" * (count > 1) for word, count in self._dropped.items())
+        mapped = [f"{code} becomes: {actions}." for code, actions in self._mapped.items()]
+        return [f"dropped, with no effect on the path: {dropped}."] * bool(dropped) + mapped

@@ -1,0 +1,112 @@
+"""Writes moves as rows of the dialect: absolute, with their G word, every positioned axis and the feed."""
+
+import math
+from collections.abc import Sequence
+
+from builder.controller.instructions.cnc import AXIS_LETTERS
+from builder.motion.paths import PLANES, Arc, Path
+
+DECIMALS = 4
+_SHORTEST_CHORD = 0.005  # under this, rounding could make an arc a full circle, or a full circle nothing
+_MISMATCH = 0.0005  # between the start's and the end's radius; the controller's own bound is not known
+
+
+def number(value: float) -> str:
+    text = f"{value:.4f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+class Output:
+    def __init__(self) -> None:
+        self.rows = ["G90", "G17"]
+        self._words = [""] * 6  # an axis that has no position yet is left out, and so stays where it is
+        self._values = [math.nan] * 6
+        self._place = ""
+        self._plane = 17
+        self._turns: int | None = None
+        self._feed, self._feed_word = math.nan, ""
+
+    def text(self) -> str:
+        return "".join(f"N{index} {row}\n" for index, row in enumerate(self.rows))
+
+    def _go(self, end: Sequence[float | None]) -> bool:
+        """Whether that is somewhere else, once rounded."""
+        words, values = self._words, self._values
+        for index, value in enumerate(end):
+            if value != values[index] and value is not None:
+                values[index], words[index] = value, f" {AXIS_LETTERS[index]}{number(value)}"
+        before, self._place = self._place, "".join(words)
+        return before != self._place
+
+    def _feed_text(self, feed: float) -> str:
+        if feed != self._feed:
+            digits = max(DECIMALS, 4 - math.floor(math.log10(feed))) if feed > 0 else 0
+            self._feed, self._feed_word = feed, f" F{f'{feed:.{digits}f}'.rstrip('0').rstrip('.')}"
+        return self._feed_word
+
+    def rapid(self, end: Sequence[float | None]) -> None:
+        if self._go(end):
+            self.rows.append(f"G0{self._place}")
+
+    def line(self, end: Sequence[float | None], feed: float) -> None:
+        """The feed is per second."""
+        if self._go(end):
+            self.rows.append(f"G1{self._place}{self._feed_text(feed)}")
+
+    def arc(self, start: Sequence[float | None], end: Sequence[float | None], arc: Arc, feed: float) -> None:
+        turns, rest = divmod(abs(arc.sweep) * (1 - 1e-12), math.tau)
+        first, second = (
+            (each[arc.first] for each in (start, end)),
+            (each[arc.second] for each in (start, end)),
+        )
+        ends = [
+            (round(x or 0, DECIMALS), round(y or 0, DECIMALS)) for x, y in zip(first, second, strict=True)
+        ]
+        chord = math.dist(*ends)
+        if abs(arc.sweep) < math.pi and chord < _SHORTEST_CHORD:
+            self.line(end, feed)
+        elif (chord < _SHORTEST_CHORD and (chord or rest < math.pi)) or (
+            abs(arc.sweep) > 1.5 * math.pi and abs(arc.growth) > _MISMATCH
+        ):
+            self._halves(start, end, arc, feed)
+        else:
+            self._one_arc(ends, end, arc, int(turns), feed)
+
+    def _halves(
+        self, start: Sequence[float | None], end: Sequence[float | None], arc: Arc, feed: float
+    ) -> None:
+        """Not in the very middle, which after whole turns would be as close to both ends."""
+        share = min(0.5, math.pi / abs(arc.sweep))
+        middle = Path(tuple(each or 0.0 for each in start), tuple(each or 0.0 for each in end), arc).at(share)
+        place = [None if given is None else value for given, value in zip(end, middle, strict=True)]
+        part = arc._replace(growth=arc.growth * share, sweep=arc.sweep * share)
+        self.arc(start, place, part, feed)
+        rest = Arc(
+            *arc[:4],
+            arc.radius + part.growth,
+            arc.growth - part.growth,
+            arc.angle + part.sweep,
+            arc.sweep - part.sweep,
+        )
+        self.arc(place, end, rest, feed)
+
+    def _one_arc(
+        self, ends: list[tuple[float, float]], end: Sequence[float | None], arc: Arc, turns: int, feed: float
+    ) -> None:
+        (x0, y0), (x1, y1) = ends
+        x, y = arc.centre_first, arc.centre_second
+        if abs(arc.growth) > _MISMATCH:  # slides the centre along the chord until both ends are equally far
+            slide = ((x0 + x1) / 2 - x) * (x1 - x0) + ((y0 + y1) / 2 - y) * (y1 - y0)
+            slide /= (x1 - x0) ** 2 + (y1 - y0) ** 2
+            x, y = x + slide * (x1 - x0), y + slide * (y1 - y0)
+        plane = next(plane for plane, axes in PLANES.items() if axes == arc[:2])
+        if plane != self._plane:
+            self._plane = plane
+            self.rows.append(f"G{plane}")
+        centre = sorted([f" {'IJK'[arc.first]}{number(x - x0)}", f" {'IJK'[arc.second]}{number(y - y0)}"])
+        count = "" if turns == self._turns == 0 else f" T{turns}"
+        self._turns = turns
+        self._go(end)
+        self.rows.append(
+            f"G{2 + (arc.sweep > 0)}{self._place}{''.join(centre)}{count}{self._feed_text(feed)}"
+        )
