@@ -53,7 +53,7 @@ def _load(raw: bytes) -> Any:
 
     if raw.startswith(_BINARY):
         return Document.load(binary_tags_loader(raw))
-    text = files.decode(raw).text
+    text = re.sub(r"[ \t]+\n", "\n", files.decode(raw).text)
     if "$ACADVER" not in text and "AcDb" in text:
         # Inkscape writes newer entities with no header to say so, and gives them all one handle.
         lines = text.lstrip("\n").split("\n")

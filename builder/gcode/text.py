@@ -38,13 +38,12 @@ def decode(raw: bytes) -> files.Decoded:
     return files.Decoded(text, decoded.newline, decoded.guessed_encoding)
 
 
-def looks_like_iso(lines: Sequence[str]) -> bool:
-    """A program with nothing but G0 to G3 cannot be told by its words."""
+def looks_like_iso(lines: Sequence[str], slips: int = 0) -> bool:
+    """So many rows may be mere slips. A program with nothing but G0 to G3 cannot be told by its words."""
     sample = [*islice(lines, _SAMPLE_ROWS), *lines[max(len(lines) - 50, _SAMPLE_ROWS) :]]
     found = [bool(_ISO.search(row)) for row in map(bare, sample)]
     own = sum(bool(re.search(r"G3[67]|\$D\d+\$|E[-+]\d", row)) for row in map(bare, sample))
-    # One such row among the dialect's own is a slip, and has its own message.
-    return sum(found) > own
+    return sum(found) > own + slips
 
 
 def renumbered(lines: Sequence[str], first: int = 0, step: int = 1) -> list[str]:

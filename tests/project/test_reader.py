@@ -114,7 +114,7 @@ def test_bad_cams():
 
 def test_line_numbers_skip_headers_inside_text():
     text = '[[nc]]\nid = 1\ntext = """\n[[axis]]\nnode = 5\n"""\n[[axis]]\nnode = 0\n'
-    assert read_text(text).problems[0].line == 8
+    assert read_text(text).problems[-1].line == 8
 
 
 NAMED = ONE_MOVE.replace("Feed", "Förderband")

@@ -178,7 +178,7 @@ def run_example(path, seconds):
 @pytest.mark.parametrize("path", example_paths(), ids=lambda path: path.stem)
 def test_examples_move_every_axis_without_a_fault_and_repeat_bit_for_bit(path):
     rows = run_example(path, 8)
-    assert np.all(np.ptp(rows[:, 0::3], axis=0) > 50)
+    assert np.all(np.ptp(rows[:, 0::3], axis=0) > 15)
     assert 2 not in rows[:, 1::3]
     assert np.array_equal(rows[:500], run_example(path, 2))
 

@@ -163,7 +163,7 @@ class CncState(QObject):
     def _take(self, request: object, result: tuple[Toolpath, bool] | None) -> None:
         if request is self._request and result:
             self.path, self.current = result[0], True
-            self.is_iso = result[1] and self.path.review.errors > 1
+            self.is_iso = result[1] and self.path.review.errors > 0
             self.code.show_findings(self.path.review.findings)
             self.traced.emit()
             self.changed.emit()
@@ -177,6 +177,6 @@ def _traced(lines: list[str], machine: Machine, wanted: Callable[[], bool]) -> t
             yield from lines[start : start + _AT_ONCE]
 
     try:
-        return trace(while_wanted(), machine), looks_like_iso(lines)
+        return trace(while_wanted(), machine), looks_like_iso(lines, slips=1)
     except _OvertakenError:
         return None

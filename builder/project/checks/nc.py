@@ -19,7 +19,7 @@ _MOST_PER_PROGRAM = 50
 @lru_cache(maxsize=2 * STORED_PROGRAMS)
 def _review(text: str, machine: Machine) -> tuple[Review, bool]:
     lines = text.split("\n")
-    return review(lines, machine), looks_like_iso(lines)
+    return review(lines, machine), looks_like_iso(lines, slips=1)
 
 
 def check_nc_programs(binding: Binding) -> Iterator[Problem]:
@@ -32,7 +32,7 @@ def check_nc_programs(binding: Binding) -> Iterator[Problem]:
     for index, program in enumerate(binding.project.nc):
         path = ("nc", index, "text")
         result, foreign = _review(program.text, machine_for(binding, program.id))
-        if foreign and result.errors > 1:
+        if foreign and result.errors:
             message = (
                 "looks like ordinary G-code, whose feeds count per minute. Convert it in the CNC editor."
             )

@@ -16,16 +16,20 @@ class Pacer:
     def __init__(self, simulator: Simulator, clock: Callable[[], float] = time.perf_counter) -> None:
         self.factor = 1.0  # 0 is paused, infinity flat out
         self._simulator, self._clock = simulator, clock
-        self._due = clock()
+        self._due, self._asked = clock(), False
 
     def set_factor(self, factor: float) -> None:
         self.factor, self._due = factor, self._clock()
+
+    def make_way(self) -> None:
+        """A master that has just asked will ask again. When the engine is behind, they share the time."""
+        self._asked = True
 
     def run_due(self) -> float:
         """Runs the cycles whose time has come, and says how many seconds there are until the next."""
         if self.factor == 0:
             return _IDLE_SECONDS
-        now = self._clock()
+        now = start = self._clock()
         slice_end = now + _SLICE_SECONDS
         self._due = max(self._due, now - _LONGEST_DEBT_SECONDS)
         while self._due <= now < slice_end:
@@ -33,4 +37,6 @@ class Pacer:
             if math.isfinite(self.factor):
                 self._due += self._simulator.cycle_seconds / self.factor
             now = self._clock()
-        return min(max(self._due - now, _BREATH_SECONDS), _IDLE_SECONDS)
+        # Not by more than the cycles just run have taken, or a pace that can be kept would slip.
+        breath, self._asked = now - start if self._asked else 0.0, False
+        return min(max(self._due - now, _BREATH_SECONDS, breath), _IDLE_SECONDS)

@@ -14,6 +14,7 @@ class Station:
 
     def answer(self, request: bytes) -> bytes:
         function = request[0]
+        self.host.pacer.make_way()
         try:
             require(self.host.rules.allows(request), Refusal.FUNCTION)
             reply = bytes([function]) + self._serve(function, request[1:])
