@@ -4,8 +4,11 @@ import importlib
 import os
 import sys
 
-NAMES = ("cycle", "logic_scan", "cam_drag", "g_code")
+from builder import collector
 
+NAMES = ("cycle", "logic_scan", "cam_drag", "g_code", "programs")
+
+collector.relax()  # as the product does
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 print("| Work | Ours | Baseline | Ratio | Target |\n|---|---|---|---|---|")
 for name in sys.argv[1:] or NAMES:

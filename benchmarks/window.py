@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, QSettings, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from builder import collector
 from builder.project import writer
 from builder.project.model import Project
 from builder.project.reader import ProjectFile
@@ -21,6 +22,7 @@ def window_with(project: Project) -> Iterator[MainWindow]:
     with tempfile.TemporaryDirectory() as folder:
         window = MainWindow(QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat))
         window.show()
+        collector.spare_what_exists()
         file = ProjectFile.of(writer.render(project).encode(), "benchmark")
         window.files.adopt(file, file.read())
         try:

@@ -94,6 +94,16 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return raw
 
 
+def read_table_text(path: Path, limit: int) -> str:
+    raw = read_bytes(path, limit)
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise UserError(f"{path}: this is a workbook. Save it as CSV, or copy its cells and paste them.")
+    try:
+        return decode(raw).text
+    except UserError as error:
+        raise UserError(f"{path}: {error}") from None
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """After a crash or a full disk, the file holds either its old or its new content."""
     target = Path(os.path.realpath(path))

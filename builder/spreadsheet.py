@@ -14,6 +14,7 @@ _DELIMITERS = ("\t", ";", ",", "|", "\uff1b", "\uff0c", " ")  # two as a Chinese
 _SAMPLE_LINES = 200
 _DECLARED = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\u2019": "'", "\u200b": None, "\u200e": None, "\ufeff": None})
+_FORMULA = re.compile(r"'*[-+=@\t\r]")
 _WORDS = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -132,6 +133,15 @@ class Numbers:
             raise AmbiguousNumberError(f"'{cell}' could hold decimals or thousands.")
         comma = (self._decimal if self._decimal in marks else marks[0]) == "comma"
         return float(re.sub("[.' ]" if comma else "[,' ]", "", bare).replace(",", "."))
+
+
+def as_text(cell: str) -> str:
+    """So that a spreadsheet does not take it for a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) and not re.fullmatch(r"[-+][\d.]+(e[-+]?\d+)?", cell) else cell
+
+
+def from_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def write(rows: Iterable[Sequence[str]], delimiter: str = ",") -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 import builder
+from builder import collector
 from builder.cli import cam, gcode, offline, online, serve, window
 from builder.errors import UserError, suggestion
 
@@ -47,6 +48,7 @@ for _command in (
 
 
 def main(arguments: list[str] | None = None) -> None:
+    collector.relax()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters

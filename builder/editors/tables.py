@@ -1,8 +1,16 @@
 """Habits that editable tables share."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractItemModel,
+    QAbstractTableModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+)
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QApplication,
@@ -18,6 +26,7 @@ from PySide6.QtWidgets import (
 from builder.editors.widgets import style_as_list
 
 Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
 
 
 def compact(table: QTableView) -> None:
@@ -40,6 +49,38 @@ def finish_editing(view: QAbstractItemView) -> None:
         QApplication.focusWidget() or view
     ):
         view.setFocus()
+
+
+class ListModel(QAbstractTableModel):
+    def __init__(self, headings: Sequence[str]) -> None:
+        super().__init__()
+        self._headings, self._count = headings, 0
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self._count
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._headings)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        if role != Qt.ItemDataRole.DisplayRole:
+            return None
+        return self._headings[section] if orientation is Qt.Orientation.Horizontal else section + 1
+
+    def resize(self, count: int) -> None:
+        """Rows come and go at the end, so that a view keeps its place and the cell that is being typed in."""
+        if count > self._count:
+            self.beginInsertRows(_ROOT, self._count, count - 1)
+            self._count = count
+            self.endInsertRows()
+        elif count < self._count:
+            self.beginRemoveRows(_ROOT, count, self._count - 1)
+            self._count = count
+            self.endRemoveRows()
+        if count:
+            self.dataChanged.emit(self.index(0, 0), self.index(count - 1, len(self._headings) - 1))
 
 
 class TextDelegate(QStyledItemDelegate):

@@ -21,7 +21,7 @@ from builder.project.problems import KeyPath, Problem
 
 _MOST_HINTS = 50
 _NAME = re.compile(r"[^\W\d][\w\- ]*(?<! )")
-_BLOCK_ID = re.compile(r"\w[\w\- ]*(?<! )")
+BLOCK_ID = re.compile(r"\w[\w\- ]*(?<! )")
 
 
 class Constant(NamedTuple):
@@ -84,7 +84,7 @@ class Binding:
         for index, symbol in enumerate(project.symbol):
             self._declare_symbol(index, symbol)
         for program_index, program in enumerate(project.program):
-            for number, block in enumerate(program.block):
+            for number, block in enumerate(program.block if program.enabled else ()):
                 self._declare_block(program_index, number, block)
         for bound in self.blocks:
             self._bind_pins(bound)
@@ -103,6 +103,12 @@ class Binding:
     def virtual_axes(self) -> set[int]:
         return self.axes_named_by("DMC_VirtualAxis", "DMC_ExternalMaster")
 
+    @cached_property
+    def _disabled(self) -> set[str]:
+        return {
+            block.id.casefold() for each in self.project.program if not each.enabled for block in each.block
+        }
+
     def symbol(self, name: str) -> BoundSymbol:
         if found := self.symbols.get(name.casefold()):
             return found
@@ -120,6 +126,8 @@ class Binding:
         else:
             found = [block for block in found if block.program == program] or found
         if not found:
+            if block_id.casefold() in self._disabled:
+                raise UserError(f"the block '{block_id}' is in a program that is disabled.")
             hint = self._hint(block_id, (block.source.id for block in self.blocks))
             raise UserError(f"there is no block '{'.'.join([*scope, block_id])}'.{hint}")
         if len(found) > 1:
@@ -174,7 +182,7 @@ class Binding:
         duplicate = any(other.program == program for other in namesakes)
         if duplicate:
             self.problems.append(Problem((*path, "id"), f"'{block.id}' is used twice in this program."))
-        elif not _BLOCK_ID.fullmatch(block.id):
+        elif not BLOCK_ID.fullmatch(block.id):
             self.problems.append(Problem((*path, "id"), "may hold only letters, digits, spaces, _ and -."))
         with self._reporting((*path, "type")):
             self.blocks.append(BoundBlock(block, program, number, find_instruction(block.type)))

@@ -7,7 +7,15 @@ with a wrong number still opens and can be corrected in the window.
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    StrictBool,
+    model_validator,
+)
 
 from builder.controller.datatypes import to_single
 from builder.fieldbus import cyclic
@@ -195,9 +203,17 @@ class Block(Table):
     pins: dict[str, Value] = {}
 
 
+class Comment(Table):
+    text: str = ""
+    at: tuple[Number, Number] | None = None
+    size: tuple[Number, Number] = (320, 48)
+
+
 class Program(Table):
     name: str = ""
     kind: Annotated[Literal["motion", "logic"], AnyCase] = "motion"
+    enabled: StrictBool = True
+    comments: tuple[Comment, ...] = ()
     block: tuple[Block, ...] = ()
 
 

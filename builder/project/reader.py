@@ -3,6 +3,7 @@
 import re
 import tomllib
 import typing
+import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from builder import files
+from builder.controller.modbus import MAX_IMAGE_BYTES
 from builder.errors import UserError, suggestion
 from builder.project.binding import Binding
 from builder.project.checks import check
@@ -27,6 +29,7 @@ _EXPECTED = {
     "less": "a smaller number",
     "greater": "a larger number",
     "string": "text in quotes",
+    "bool": "true or false",
     "dict": "a table, { key = value, ... }",
     "model": "a table",
 }
@@ -89,11 +92,24 @@ def read_text(text: str) -> Reading:
             problems = [_shape_problem(details) for details in error.errors() if not _is_echo(details)]
         else:
             binding = Binding(project)
-            problems = check(binding)
+            problems = [*check(binding), *_size_problems(text)]
     if problems:
         lines = SourceMap(text)
         problems = [replace(p, place=_place(p.path, data), line=lines.line_of(p.path)) for p in problems]
     return Reading(project, sorted(problems, key=lambda problem: problem.line), binding)
+
+
+def _size_problems(text: str) -> list[Problem]:
+    if (
+        len(text) < MAX_IMAGE_BYTES // 2
+        or (size := len(zlib.compress(text.encode(errors="replace")))) <= MAX_IMAGE_BYTES
+    ):
+        return []
+    return [
+        Problem(
+            (), f"it takes {size} bytes, compressed; the controller holds {MAX_IMAGE_BYTES}.", overflow=True
+        )
+    ]
 
 
 def _syntax_problem(error: Exception, text: str) -> Problem:

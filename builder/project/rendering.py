@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from builder.project.model import Table
+from builder.project.model import Table, Value
 
 SECTION_KEYS = ("controller", "axis", "symbol", "cam", "nc", "program", "watch")
 HEADED_KEYS = (*SECTION_KEYS, "block")
@@ -62,6 +62,15 @@ def literal(key: str, value: Any) -> str:
         return f"0x{value:04X}"
     whole = isinstance(value, int) or (value.is_integer() and abs(value) < 1e15)
     return str(int(value)) if whole else repr(float(value))
+
+
+def value_text(value: Value) -> str:
+    """As it is typed on a pin."""
+    return (
+        value
+        if isinstance(value, str)
+        else literal("", value).replace("true", "TRUE").replace("false", "FALSE")
+    )
 
 
 def _key(name: str) -> str:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QSettings, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from builder import collector
 from builder.shipped import RESOURCES
 
 
@@ -24,6 +25,7 @@ def run(project: Path | None, no_display_advice: str) -> int:
         QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "mcbuilder", "window")
     )
     window.show()
+    collector.spare_what_exists()
     if project:
         window.files.open_path(project)
     return application.exec()

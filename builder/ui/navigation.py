@@ -63,18 +63,16 @@ class ProjectTree(_Places):
             "program": (
                 "Programs",
                 "sitemap-outline",
-                [f"{p.name or 'Unnamed'} ({p.kind})" for p in project.program],
+                [f"{p.name or 'Unnamed'} ({p.kind if p.enabled else 'disabled'})" for p in project.program],
             ),
             "cam": ("Cams", "chart-bell-curve", [cam.title for cam in project.cam]),
             "nc": ("NC programs", "code-tags", [nc.title for nc in project.nc]),
         }
         for key, (title, icon, names) in branches.items():
-            if names or key in ("axis", "cam", "nc"):
-                branch = self._node(None, title, icon, (key,), current)
-                for index, name in enumerate(names):
-                    self._node(branch, name, "circle-small", (key, index), current)
-        if project.symbol:
-            self._node(None, f"Symbols ({len(project.symbol)})", "tag-outline", ("symbol",), current)
+            branch = self._node(None, title, icon, (key,), current)
+            for index, name in enumerate(names):
+                self._node(branch, name, "circle-small", (key, index), current)
+        self._node(None, f"Symbols ({len(project.symbol)})", "tag-outline", ("symbol",), current)
         self._node(None, "Monitor", "chart-line", MONITOR, current)
         self._node(None, "Project text", "file-document-outline", TEXT, current)
         self.expandAll()

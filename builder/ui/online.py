@@ -1,5 +1,6 @@
 """Connect, download, upload, run, stop and reset."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -11,16 +12,27 @@ from builder.editors import messages
 from builder.editors.document import Document
 from builder.errors import UserError
 from builder.link.connection import Connection
+from builder.link.failures import LinkLostError
 from builder.link.target import parse_target
 from builder.link.transfer import CancelledError, Progress
 from builder.project.model import Project
 from builder.project.reader import ProjectFile
+from builder.project.running import Running
 from builder.ui.files import ProjectFiles
-from builder.ui.session import Session
+from builder.ui.session import Sample, Session
 
 EMBEDDED = "Simulator"
 _MOST_TARGETS = 8
 Result = Callable[[], object]  # what a transfer leaves for the window's thread to do
+
+
+def _running_on(link: Connection) -> Running | None:
+    try:
+        return Running(link.running_project())
+    except LinkLostError:
+        raise
+    except UserError:  # it holds none
+        return None
 
 
 class Online(QObject):
@@ -34,7 +46,9 @@ class Online(QObject):
         self.session = Session(self)
         self.transferring = False
         self._cancelled = False
-        self._running_project: Project | None = None
+        self.running: Running | None = None  # known of a simulator only
+        self.outdated = False  # what runs is not what is on screen
+        self._uptime = math.inf
         # Always the simulator at first: the first click after a start must not reach a machine.
         self.targets = QComboBox(
             editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert, minimumContentsLength=21
@@ -44,13 +58,8 @@ class Online(QObject):
         self.targets.setAccessibleName("Target")
         self.session.changed.connect(self._follow_session)
         self.session.failed.connect(partial(messages.show, window))
+        self.session.sampled.connect(self._notice_restart)
         document.checked.connect(self._follow_document)
-
-    @property
-    def outdated(self) -> bool:
-        """What we downloaded over this connection is no longer what is on screen."""
-        running = self._running_project
-        return running is not None and running != self._document.project.changed(watch=())
 
     @property
     def may_write(self) -> bool:
@@ -82,7 +91,7 @@ class Online(QObject):
         def send(project: Project) -> None:
             def work(link: Connection, progress: Progress) -> Result:
                 link.download(content, progress)
-                return partial(self._note_download, project)
+                return partial(self._note_download, Running(project))
 
             if not self.session.active:
                 self.open()
@@ -168,20 +177,37 @@ class Online(QObject):
         self.progressed.emit(0, 0)
         self.changed.emit()
 
-    def _note_download(self, project: Project) -> None:
-        self._running_project = project.changed(watch=())
+    def _note_download(self, running: Running) -> None:
+        self._note_running(running)
         self.downloaded.emit()
 
+    def _note_running(self, running: Running | None) -> None:
+        self.running = running
+        self._follow_document()
+
+    def _notice_restart(self, sample: Sample) -> None:
+        """Whoever has downloaded, the simulator has started anew."""
+        restarted, self._uptime = sample.seconds < self._uptime, sample.seconds
+        if restarted and self.session.is_simulator:
+            post = self.session.poster()
+            self.session.submit(lambda link: post(partial(self._note_running, _running_on(link))))
+
     def _follow_document(self) -> None:
-        self.session.project = self._document.project
-        self.changed.emit()
+        project, running = self._document.project, self.running
+        self.session.project = project
+
+        def note(outdated: bool) -> None:
+            self.outdated = outdated and running is self.running
+            self.changed.emit()
+
+        self._document.tasks.run(lambda: not running.is_like(project), note) if running else note(False)
 
     def _follow_session(self) -> None:
         session = self.session
         self.targets.setEnabled(not session.active)
         if not session.active:
             self.cancel_transfer()
-            self.transferring, self._running_project = False, None
+            self.transferring, self.running, self.outdated, self._uptime = False, None, False, math.inf
         elif session.connected and session.target and self.targets.findText(str(session.target)) < 0:
             self.targets.insertItem(1, str(session.target))
             known = range(1, min(self.targets.count(), _MOST_TARGETS + 1))

@@ -53,7 +53,7 @@ class StatusBar(QStatusBar):
         self.link, self.status, self.outdated = (
             label(),
             label(),
-            label("Changed since the download", "warning"),
+            label("Differs from what runs", "warning"),
         )
         self.progress, self.cancel = QProgressBar(textVisible=False), QPushButton("Cancel")
         self.progress.setFixedSize(110, 12)

@@ -13,20 +13,21 @@ from builder.editors.document import Document
 from builder.editors.page import Page
 from builder.editors.theme import DARK, theme
 from builder.editors.widgets import label
-from builder.ui.actions import cam, cnc, general
+from builder.ui.actions import cam, cnc, general, program
 from builder.ui.cam_online import CamOnline
 from builder.ui.cnc_online import CncOnline
 from builder.ui.commands import Commands
 from builder.ui.files import ProjectFiles
 from builder.ui.navigation import ProblemList, ProjectTree
 from builder.ui.online import Online
+from builder.ui.program_online import ProgramOnline
 from builder.ui.simulator_panel import SimulatorPanel
 from builder.ui.status_bar import StatusBar
 from builder.ui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
 _NOTICE_MS = 4000
-_TREE_MENUS = {"axis": "Axis", "cam": "Cam", "nc": "CNC"}
+_TREE_MENUS = {"axis": "Axis", "cam": "Cam", "nc": "CNC", "program": "Program"}
 
 
 class MainWindow(QMainWindow):
@@ -45,6 +46,7 @@ class MainWindow(QMainWindow):
         self.panel, self.status = SimulatorPanel(self.document, self.online.session), StatusBar(self.online)
         self.cam_online = CamOnline(self.pages.cams, self.online)
         self.cnc_online = CncOnline(self.pages.cnc, self.online)
+        self.program_online = ProgramOnline(self.pages.programs, self.online)
         self.commands = Commands(self, general.menus(self), self.files)
         self.setCentralWidget(self.pages)
         self.setStatusBar(self.status)
@@ -66,9 +68,14 @@ class MainWindow(QMainWindow):
         toolbar.addWidget(self.online.targets)
         self.commands.fill(toolbar, "+connect +disconnect +download | +run +stop +reset")
         self.commands.fill(self.pages.axes.toolbar, "+add_axis +edit_axis +duplicate_axis +remove_axis")
-        for editor, actions in {self.pages.cams: cam, self.pages.cnc: cnc}.items():
-            self.commands.fill(editor.toolbar, actions.TOOLBAR)
-            editor.menu_wanted.connect(partial(self.commands.pop_up, actions.CONTEXT_MENU))
+        for editor, buttons, menu in (
+            (self.pages.cams, cam.TOOLBAR, cam.CONTEXT_MENU),
+            (self.pages.cnc, cnc.TOOLBAR, ""),
+            (self.pages.programs, program.TOOLBAR, program.CONTEXT_MENU),
+            (self.pages.symbols, program.SYMBOL_TOOLBAR, program.SYMBOL_MENU),
+        ):
+            self.commands.fill(editor.toolbar, buttons)
+            editor.menu_wanted.connect(partial(self.commands.pop_up, menu))
             editor.abilities_changed.connect(self.commands.refresh)
 
     def _add_docks(self) -> None:
@@ -110,7 +117,7 @@ class MainWindow(QMainWindow):
         self.files.opened.connect(lambda: pages.show_page(pages.axes if document.readable else pages.text))
         self.files.saved.connect(lambda: self.status.showMessage(f"Saved {document.name}", _NOTICE_MS))
         self.online.downloaded.connect(lambda: self.status.showMessage("Downloaded", _NOTICE_MS))
-        self.online.downloaded.connect(lambda: pages.show_page(pages.monitor))
+        self.online.downloaded.connect(self._show_live)
         pages.start.new_button.clicked.connect(self.commands["new"].trigger)
         pages.start.open_button.clicked.connect(self.commands["open"].trigger)
         pages.start.example_chosen.connect(self._open_example)
@@ -127,6 +134,11 @@ class MainWindow(QMainWindow):
 
     def _open_example(self, path: Path, run: bool) -> None:
         self.files.open_path(path, as_copy=True, then=self.online.run_in_simulator if run else lambda: None)
+
+    def _show_live(self) -> None:
+        """The wide editors show what goes on themselves."""
+        if not isinstance(self.pages.currentWidget(), Page):
+            self.pages.show_page(self.pages.monitor)
 
     def _make_room(self) -> None:
         """The wide editors start without the simulator panel. Each kind of page remembers its choice."""

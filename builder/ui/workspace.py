@@ -9,7 +9,9 @@ from builder.editors.cam.editor import CamEditor
 from builder.editors.cnc.editor import CncEditor
 from builder.editors.document import Document
 from builder.editors.page import Offers, Page
+from builder.editors.program.editor import ProgramEditor
 from builder.editors.settings import SettingsEditor
+from builder.editors.symbols.editor import SymbolEditor
 from builder.editors.text import TextEditor
 from builder.editors.theme import theme
 from builder.project.problems import KeyPath
@@ -34,11 +36,21 @@ class Workspace(QTabWidget):
         )
         self.cams = CamEditor(document)
         self.cnc = CncEditor(document)
-        self.editors: dict[str, Page] = {"cam": self.cams, "nc": self.cnc}  # by the list that each edits
+        self.programs, self.symbols = ProgramEditor(document), SymbolEditor(document)
+        self.symbols.place_chosen.connect(self.go_to)
+        # By the list that each edits.
+        self.editors: dict[str, Page] = {
+            "cam": self.cams,
+            "nc": self.cnc,
+            "program": self.programs,
+            "symbol": self.symbols,
+        }
         self._titles: dict[QWidget, str] = {
             self.start: "Start",
             self.settings: "Controller",
             self.axes: "Axes",
+            self.programs: "Programs",
+            self.symbols: "Symbols",
             self.cams: "Cams",
             self.cnc: "CNC",
             self.text: "Project text",

@@ -78,11 +78,11 @@ def test_a_broken_or_newer_file_leaves_the_open_project_alone(user, tmp_path, te
     assert not user.window.commands["add_axis"].isEnabled()
 
 
-def test_a_problem_leads_to_its_field_or_its_line(user, path):
+def test_a_problem_leads_to_its_field_or_its_pin(user, path):
     path.write_text(ONE_MOVE.replace('name = "Feed"', "inertia = 0").replace('"Start", P', '"Strat", P'))
     user.open(path)
     user.activate(user.window.problems, "program 'Main', block 'move'")
-    assert "Strat" in user.window.pages.text.textCursor().block().text()
+    assert "Strat" in user.window.pages.programs.hint.text()
     user.activate(user.window.problems, "axis 1, inertia")
     dialog = user.dialog()
     field = dialog.form.fields["inertia",]

@@ -89,6 +89,8 @@ class User:
         self.window.activateWindow()
         self.wait(self.window.isActiveWindow)
         QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(keys))
+        for _ in range(3):  # lets a page that has come to the front be laid out
+            QApplication.processEvents()
 
     def type(self, field, text):
         field.setFocus()

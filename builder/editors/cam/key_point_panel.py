@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout, QWidget
 
 from builder.controller.cam_registers import MAX_KEY_POINTS, key_point_devices
@@ -10,7 +10,7 @@ from builder.controller.datatypes import DataType
 from builder.editors.cam.plots import short
 from builder.editors.cam.settings import CamField
 from builder.editors.cam.state import CamState
-from builder.editors.tables import Index, compact
+from builder.editors.tables import Index, ListModel, compact
 from builder.editors.widgets import label, row, set_tone
 from builder.project.parameters import CAM_RESERVE, CAM_TOLERANCE
 
@@ -18,22 +18,16 @@ _Role = Qt.ItemDataRole
 _HEADINGS = ("Master", "Slave", "Velocity", "Acceleration")
 
 
-class _KeyPoints(QAbstractTableModel):
+class _KeyPoints(ListModel):
     def __init__(self, state: CamState) -> None:
-        super().__init__(state)
+        super().__init__(_HEADINGS)
         self._state, self._report = state, state.report
         state.reported.connect(self._reload)
 
     def _reload(self) -> None:
-        self.beginResetModel()
         self._report = self._state.report
-        self.endResetModel()
-
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return len(self._report.key_points) if self._report and not parent.isValid() else 0
-
-    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else len(_HEADINGS)
+        self.resize(len(self._report.key_points) if self._report else 0)
+        self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, max(self.rowCount() - 1, 0))
 
     def _place(self, row: int) -> int | None:
         first = self._report.first if self._report else None
@@ -47,7 +41,7 @@ class _KeyPoints(QAbstractTableModel):
         return "–" if (place := self._place(section)) is None else place + 1
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        if role != _Role.DisplayRole or self._report is None:
+        if role != _Role.DisplayRole or self._report is None or index.row() >= len(self._report.key_points):
             return None
         value = DataType.REAL.format(self._report.key_points[index.row()][index.column()])
         if (place := self._place(index.row())) is None:
@@ -63,7 +57,8 @@ class KeyPointPanel(QWidget):
         self.tolerance, self.reserve = CamField(state, CAM_TOLERANCE), CamField(state, CAM_RESERVE)
         self.summary = label(wrap=True)
         self.table = QTableView()
-        self.table.setModel(_KeyPoints(state))
+        self._model = _KeyPoints(state)
+        self.table.setModel(self._model)
         self.table.setAccessibleName("Key points")
         compact(self.table)
         self.table.setWordWrap(True)

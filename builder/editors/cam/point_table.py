@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
     QRect,
     Qt,
     QTimer,
@@ -18,7 +16,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from builder.controller.datatypes import format_number, parse_number
 from builder.editors.cam.plots import short
 from builder.editors.cam.state import CamState
-from builder.editors.tables import ChoiceDelegate, Index, TextDelegate, compact
+from builder.editors.tables import ChoiceDelegate, Index, ListModel, TextDelegate, compact
 from builder.editors.theme import theme
 from builder.editors.widgets import tooltip
 from builder.errors import UserError
@@ -46,21 +44,14 @@ _CATCH_UP_MS = 150
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-class PointModel(QAbstractTableModel):
+class PointModel(ListModel):
     def __init__(self, state: CamState) -> None:
-        super().__init__(state)
+        super().__init__(list(_HEADINGS))
         self._state = state
-        self._count = 0
         self._peaks: dict[int, Floats] = {}
         self._jumps: Indices = np.zeros(0, dtype=np.intp)
         self._cells: dict[int, list[tuple[str, str]]] = {}  # text and tone
         state.changed.connect(self.reload)
-
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else self._count
-
-    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else len(_HEADINGS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation is Qt.Orientation.Vertical:
@@ -157,20 +148,9 @@ class PointModel(QAbstractTableModel):
                 cells[:2] = self._position_cells(row)
 
     def reload(self) -> None:
-        """Rows come and go at the end, so that the view keeps its place and its current cell."""
         shape, self._peaks, self._cells = self._state.shape, {}, {}
         self._jumps = jump_orders(shape) if shape else np.zeros(0, dtype=np.intp)
-        count = len(self._state.points)
-        if count > self._count:
-            self.beginInsertRows(QModelIndex(), self._count, count - 1)
-            self._count = count
-            self.endInsertRows()
-        elif count < self._count:
-            self.beginRemoveRows(QModelIndex(), count, self._count - 1)
-            self._count = count
-            self.endRemoveRows()
-        if count:
-            self.dataChanged.emit(self.index(0, 0), self.index(count - 1, len(_HEADINGS) - 1))
+        self.resize(len(self._state.points))
 
 
 class PointTable(QTableView):

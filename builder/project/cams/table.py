@@ -42,13 +42,7 @@ class Table(NamedTuple):
 
 
 def read_text_of(path: Path) -> str:
-    raw = files.read_bytes(path, MAX_TABLE_BYTES)
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise UserError(f"{path}: this is a workbook. Save it as CSV, or copy its cells and paste them.")
-    try:
-        return files.decode(raw).text
-    except UserError as error:
-        raise UserError(f"{path}: {error}") from None
+    return files.read_table_text(path, MAX_TABLE_BYTES)
 
 
 def read_table(text: str, decimal: Decimal | None = None, *, whole_cam: bool = True) -> Table:

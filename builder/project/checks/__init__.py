@@ -1,7 +1,7 @@
 """Finds what would otherwise be found on the machine."""
 
 from builder.project.binding import Binding
-from builder.project.checks import axes, programs, tables
+from builder.project.checks import axes, devices, programs, tables
 from builder.project.problems import Problem
 
 
@@ -10,5 +10,6 @@ def check(binding: Binding) -> list[Problem]:
         *axes.check_network(binding.project),
         *binding.problems,
         *programs.check_programs(binding),
+        *devices.check_devices(binding),
         *tables.check_tables(binding),
     ]

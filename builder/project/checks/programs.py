@@ -21,11 +21,18 @@ def check_programs(binding: Binding) -> Iterator[Problem]:
         yield Problem(
             ("program",), f"{len(binding.blocks)} blocks; the controller holds {MAX_BLOCKS}.", overflow=True
         )
+    names = [program.name.casefold() for program in project.program]
+    for number, name in enumerate(names):
+        if name and name in names[:number]:
+            yield warning(("program", number, "name"), "another program has this name.")
     powered = binding.axes_named_by("MC_Power")
     existing = {axis.node for axis in project.axis} | binding.virtual_axes
     cams = {cam.id for cam in project.cam}
     for block in binding.blocks:
         yield from _check_constants(block, existing, cams)
+        for trigger in ("Execute", "Enable"):
+            if trigger not in block.spelling and block.constant(trigger) == 0:
+                yield warning(block.path_of(trigger), "is left out, so the block never runs.")
         if block.instruction.name in ("DMC_NC", "DNC_Group"):
             yield from _check_group(block, project, existing, powered)
         moved = block.instruction.moves

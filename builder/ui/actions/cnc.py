@@ -12,7 +12,6 @@ TOOLBAR = (
     "add_nc open_nc +import_nc | find renumber | +view_top +view_front +view_side +view_iso fit"
     " | +feed +feed_step feed_to_cursor breakpoint hold_feed end_feed"
 )
-CONTEXT_MENU = ""
 
 
 def menu(pages: Workspace, online: CncOnline) -> Items:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from builder.controller.registers import Status
-from builder.ui.actions import cam, cnc
+from builder.ui.actions import cam, cnc, program
 from builder.ui.actions.declaration import Action, Items
 
 if TYPE_CHECKING:
@@ -107,6 +107,7 @@ def menus(window: "MainWindow") -> dict[str, Items]:
                 chosen,
             ),
         ],
+        "&Program": program.menu(pages, window.program_online),
         "Ca&m": cam.menu(pages, window.cam_online),
         "C&NC": cnc.menu(pages, window.cnc_online),
         "&Controller": [
@@ -137,6 +138,8 @@ def menus(window: "MainWindow") -> dict[str, Items]:
             view("monitor", "&Monitor", "chart-line", 5, pages.monitor),
             view("cams", "Cam&s", "chart-bell-curve", 6, pages.cams),
             view("cnc", "C&NC", "code-tags", 7, pages.cnc),
+            view("programs", "&Programs", "sitemap-outline", 8, pages.programs),
+            view("symbols", "S&ymbols", "tag-outline", 9, pages.symbols),
             Action(
                 "close_tab",
                 "C&lose tab",

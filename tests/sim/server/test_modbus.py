@@ -132,12 +132,14 @@ block = [
 def test_a_request_sees_one_cycles_values(serve):
     master, seen = serve(COUNTING).master(), set()
     master.ask("41 03 08" + struct.pack(">d", float("inf")).hex())
-    for _ in range(100):
+    for _ in range(100_000):
         words = struct.unpack(">64H", bytes.fromhex(master.ask("03 1000 0040"))[2:])
         assert words[:2] == words[62:]
         assert (words[1] << 16 | words[0]) * pow(65537, -1, 2**32) % 2**32 < 10**7  # a count of whole steps
         seen.add(words[0])
-    assert len(seen) > 10
+        if len(seen) == 30:
+            break
+    assert len(seen) == 30
 
 
 def test_stop_run_and_reset_through_d6515(serve):

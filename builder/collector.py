@@ -1,0 +1,13 @@
+"""Python's garbage collector, set for a program that builds many lasting objects at once."""
+
+import gc
+
+
+def relax() -> None:
+    """With the usual thresholds, reading a large project would search the whole heap again and again."""
+    gc.set_threshold(200_000, 10, 10)
+
+
+def spare_what_exists() -> None:
+    """Libraries and widgets stay to the end, and searching them holds the window for tens of milliseconds."""
+    gc.freeze()

@@ -1,0 +1,332 @@
+"""Mouse and keyboard on a diagram."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QDragMoveEvent, QDropEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QApplication, QToolTip
+
+from builder.controller.datatypes import DataType, parse_number
+from builder.controller.instructions import INSTRUCTIONS
+from builder.editors.program import gestures
+from builder.editors.program.boxes import GRID
+from builder.editors.program.commands import ProgramCommands
+from builder.editors.program.diagram import Diagram, PinPlace, comment_area
+from builder.editors.program.help import explain
+from builder.editors.program.painter import READABLE, live_text, value_area
+from builder.editors.program.state import ProgramState
+from builder.editors.program.typing_in import CommentEditor, LineEditor, Take, choices_for
+from builder.editors.program.view import DiagramView
+from builder.editors.widgets import tooltip
+from builder.errors import UserError
+from builder.project.rendering import value_text
+
+INSTRUCTION_FORMAT = "application/x-mcbuilder-instruction"
+_Key, _Button, _Modifier = Qt.Key, Qt.MouseButton, Qt.KeyboardModifier
+_ARROWS = {_Key.Key_Left: (-1, 0), _Key.Key_Right: (1, 0), _Key.Key_Up: (0, -1), _Key.Key_Down: (0, 1)}
+
+
+class ProgramCanvas(DiagramView):
+    value_set = Signal(object, float)  # a PinPlace
+
+    def __init__(self, state: ProgramState, commands: ProgramCommands) -> None:
+        super().__init__(state)
+        self._commands = commands
+        self.typing: LineEditor | CommentEditor | None = None
+        self._clicked: QPointF | None = None  # an empty spot, for the next block
+        self._pressed: tuple[QPointF, gestures.Gesture] | None = None
+        self._gesture: gestures.Gesture | None = None
+        self.setAcceptDrops(True)
+        state.changed.connect(self._drop_gesture)
+        state.switched.connect(partial(self.finish_typing, keep=False))
+        self.view_changed.connect(self.finish_typing)
+
+    def spot_for(self, width: float, height: float) -> QPointF:
+        spot, self._clicked = self._clicked, None
+        assert self.state.diagram is not None
+        return (
+            spot
+            if spot is not None and self.visible.contains(spot)
+            else self.state.diagram.free_spot(width, height, self.visible)
+        )
+
+    def place(self, name: str, at: QPointF | None = None) -> bool:
+        if not self._commands.add_block(name, lambda *size: self.spot_for(*size) if at is None else at):
+            return False
+        assert self.state.diagram is not None
+        self.reveal(self.state.diagram.boxes[-1].body)
+        self.setFocus()
+        return True
+
+    def finish_typing(self, *, keep: bool = True) -> None:
+        if (editor := self.typing) and editor.hasFocus() and keep:
+            self.setFocus()
+        elif editor and not keep:
+            editor.finish(keep=False)
+
+    def _type(
+        self,
+        area: QRectF,
+        text: str,
+        take: Take,
+        choices: list[str] | None = None,
+        *,
+        only_on_enter: bool = False,
+    ) -> LineEditor:
+        editor = LineEditor(
+            self.viewport(), self.to_screen(area), text, take, choices or (), only_on_enter=only_on_enter
+        )
+        self._hold(editor)
+        return editor
+
+    def _hold(self, editor: LineEditor | CommentEditor) -> None:
+        def forget() -> None:
+            self.typing = None if self.typing is editor else self.typing
+
+        self.typing = editor
+        editor.destroyed.connect(forget)
+
+    def type_instruction(self) -> LineEditor:
+        spot = self.spot_for(10 * GRID, 8 * GRID)
+        area = QRectF(spot.x(), spot.y(), 220 / self.zoom, GRID)
+        return self._type(
+            area, "", lambda name: not name or self.place(name, spot), list(INSTRUCTIONS), only_on_enter=True
+        )
+
+    def type_operand(self, place: PinPlace) -> LineEditor:
+        state = self.state
+        assert state.diagram is not None
+        box = state.diagram.boxes[place.block]
+        self.reveal(area := box.label_area(place.pin))
+        area = QRectF(
+            area.left() if place.pin.is_output else area.right() - 170 / self.zoom,
+            area.top(),
+            1,
+            area.height(),
+        )
+
+        def take(text: str) -> bool:
+            self._commands.set_pin(place, text)
+            if editor.entered:
+                self._step_pin(place, 1)
+            return True
+
+        choices = choices_for(place.pin, state.document.binding, state.number)
+        return (editor := self._type(area, value_text(box.values.get(place.pin, "")), take, choices))
+
+    def type_comment(self, index: int) -> None:
+        assert self.state.diagram is not None
+        comment = self.state.diagram.comments[index]
+        self.reveal(area := comment_area(comment))
+        self._hold(
+            CommentEditor(
+                self.viewport(),
+                self.to_screen(area),
+                comment.text,
+                partial(self._commands.set_comment, index),
+            )
+        )
+
+    def rename(self) -> None:
+        diagram, marks = self.state.diagram, self.state.marks
+        assert diagram is not None
+        if marks.pin:
+            self.type_operand(marks.pin)
+        elif marks.blocks:
+            self.reveal((box := diagram.boxes[index := min(marks.blocks)]).name_area)
+            self._type(box.name_area, box.block.id, partial(self._commands.rename_block, index))
+        elif marks.comments:
+            self.type_comment(min(marks.comments))
+
+    def type_number(self, index: int) -> None:
+        assert self.state.diagram is not None
+        self._type(
+            self.state.diagram.boxes[index].number_area,
+            str(index + 1),
+            partial(self._commands.set_number, index),
+        )
+
+    def set_value(self, place: PinPlace) -> None:
+        live = self.state.marks.live[place]
+        assert self.state.diagram is not None
+        if place.pin.type is DataType.BOOL:
+            self.value_set.emit(place, not live.value)
+            return
+
+        def take(text: str) -> bool:
+            try:
+                self.value_set.emit(place, place.pin.type.checked(parse_number(text)))
+            except UserError as error:
+                self.state.told.emit(str(error), "error")
+                return False
+            return True
+
+        area = value_area(self.state.diagram.boxes[place.block], place.pin, live.value)
+        self._type(area, live_text(place.pin, live.value), take, only_on_enter=True)
+
+    def _value_at(self, diagram: Diagram, spot: QPointF) -> PinPlace | None:
+        shown = (
+            pair
+            for pair in self.state.marks.live.items()
+            if pair[0].block < len(diagram.boxes) and pair[1].writable
+        )
+        return next(
+            (
+                at
+                for at, live in shown
+                if at.pin in diagram.boxes[at.block].shape.rows
+                and value_area(diagram.boxes[at.block], at.pin, live.value).contains(spot)
+            ),
+            None,
+        )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.setFocus()  # first, since that may store what was typed
+        diagram, spot = self.state.diagram, self.to_diagram(event.position())
+        if diagram is None or self._gesture:
+            return
+        if event.button() is _Button.MiddleButton:
+            self._pressed = event.position(), gestures.Pan(self, diagram, spot)
+            return
+        gesture = self._choose(
+            diagram,
+            spot,
+            adding=bool(event.modifiers() & (_Modifier.ControlModifier | _Modifier.ShiftModifier)),
+        )
+        self._pressed = (event.position(), gesture) if event.button() is _Button.LeftButton else None
+
+    def _choose(self, diagram: Diagram, spot: QPointF, *, adding: bool) -> gestures.Gesture:
+        state, marks, self._clicked = self.state, self.state.marks, None
+        if self.zoom >= READABLE and (pin := self._value_at(diagram, spot) or diagram.pin_at(spot)):
+            state.select(pin=pin)
+            return gestures.Wiring(self, diagram, spot, pin)
+        block, link = diagram.block_at(spot), diagram.link_at(spot)
+        comment = diagram.comment_at(spot) if block is None and link is None else None
+        if block is not None or comment is not None:
+            blocks, comments = ({each} if each is not None else set() for each in (block, comment))
+            if adding:
+                state.select(blocks ^ set(marks.blocks), comments ^ set(marks.comments))
+            elif block not in marks.blocks and comment not in marks.comments:
+                state.select(blocks, comments)
+            corner = (
+                comment is not None
+                and (comment_area(diagram.comments[comment]).bottomRight() - spot).manhattanLength() < GRID
+            )
+            return (gestures.Resize if corner and set(marks.comments) == comments else gestures.Move)(
+                self, diagram, spot
+            )
+        self._clicked = None if link else spot
+        state.select(
+            marks.blocks if adding else (), marks.comments if adding else (), link.target if link else None
+        )
+        return gestures.Band(self, diagram, spot)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed and (event.position() - self._pressed[0]).manhattanLength() > 4:
+            self._gesture, self._pressed = self._pressed[1], None
+        if gesture := self._gesture:
+            inside, pixel = self.viewport().rect(), event.position().toPoint()
+            beyond = pixel - QPoint(
+                min(max(pixel.x(), 0), inside.width()), min(max(pixel.y(), 0), inside.height())
+            )
+            if not beyond.isNull() and not isinstance(gesture, gestures.Pan):
+                self.look(self.visible.topLeft() + QPointF(beyond) / 2 / self.zoom)
+            gesture.move(self.to_diagram(event.position()))
+            self.repaint_view()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        gesture = self._gesture
+        self._drop_gesture()
+        if gesture:
+            gesture.finish()
+
+    def _drop_gesture(self) -> None:
+        self._gesture = self._pressed = None
+        self.state.marks.fitting = ()
+        self.repaint_view()
+
+    def paint_gesture(self, painter: QPainter) -> None:
+        if self._gesture:
+            self._gesture.paint(painter)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        diagram, spot = self.state.diagram, self.to_diagram(event.position())
+        if diagram is None or event.button() is not _Button.LeftButton:
+            return
+        if place := self._value_at(diagram, spot):
+            self.set_value(place)
+            return
+        self._choose(diagram, spot, adding=False)
+        block = diagram.block_at(spot)
+        if block is not None and diagram.boxes[block].number_area.contains(spot):
+            self.type_number(block)
+        elif self._clicked is not None:
+            self.type_instruction()
+        else:
+            self.rename()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        state, marks, key = self.state, self.state.marks, event.key()
+        plain = not event.modifiers() & (_Modifier.ControlModifier | _Modifier.AltModifier)
+        if state.diagram is None or (self._gesture and key != _Key.Key_Escape):
+            event.ignore()
+        elif key == _Key.Key_Escape:
+            state.rebuild() if self._gesture else state.select([marks.pin.block] if marks.pin else ())
+        elif key in _ARROWS:
+            self._arrow(*_ARROWS[_Key(key)])
+        elif key in (_Key.Key_Return, _Key.Key_Enter):
+            self._enter(state.diagram)
+        elif key in (_Key.Key_PageDown, _Key.Key_PageUp) and state.diagram.boxes:
+            here = marks.pin.block if marks.pin else min(marks.blocks, default=-1)
+            self.go_to((here + (1 if key == _Key.Key_PageDown else -1)) % len(state.diagram.boxes))
+        elif plain and event.text().strip() and event.text().isprintable():
+            QApplication.sendEvent(
+                self.type_operand(marks.pin) if marks.pin else self.type_instruction(), event
+            )
+        else:
+            event.ignore()
+
+    def go_to(self, index: int, pin: PinPlace | None = None) -> None:
+        assert self.state.diagram is not None
+        self.state.select(() if pin else [index], pin=pin)
+        self.reveal(self.state.diagram.boxes[index].extent)
+
+    def _enter(self, diagram: Diagram) -> None:
+        marks = self.state.marks
+        if marks.blocks and (pins := list(diagram.boxes[index := min(marks.blocks)].shape.rows)):
+            self.state.select(pin=PinPlace(index, pins[0]))
+        else:
+            self.rename()
+
+    def _step_pin(self, place: PinPlace, step: int) -> None:
+        assert self.state.diagram is not None
+        pins = list(self.state.diagram.boxes[place.block].shape.rows)
+        self.state.select(pin=PinPlace(place.block, pins[(pins.index(place.pin) + step) % len(pins)]))
+
+    def _arrow(self, across: int, down: int) -> None:
+        marks = self.state.marks
+        if marks.pin:
+            self._step_pin(marks.pin, across + down)
+        elif marks.blocks or marks.comments:
+            self._commands.nudge(across * GRID, down * GRID)
+        else:
+            self.look(self.visible.topLeft() + QPointF(across, down) * 60 / self.zoom)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and (diagram := self.state.diagram):
+            spot = self.to_diagram(event.pos())
+            pin, block = diagram.pin_at(spot), diagram.block_at(spot)
+            text = explain(self.state, pin.block if pin else block, pin.pin if pin else None)[0]
+            QToolTip.showText(event.globalPos(), tooltip(text), self)
+            return True
+        return super().viewportEvent(event)
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        event.setAccepted(event.mimeData().hasFormat(INSTRUCTION_FORMAT) and self.state.diagram is not None)
+
+    dragEnterEvent: Callable[..., None] = dragMoveEvent
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        name = bytes(event.mimeData().data(INSTRUCTION_FORMAT).data()).decode(errors="replace")
+        event.setAccepted(self.place(name, self.to_diagram(event.position())))

@@ -1,0 +1,1 @@
+"""The symbol table and the cross-reference."""

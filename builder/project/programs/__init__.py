@@ -1,0 +1,1 @@
+"""Edits of the programs and the symbols, and who uses which device."""

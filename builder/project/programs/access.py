@@ -1,0 +1,75 @@
+"""Who reads and writes each device."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from builder.controller.devices import Device
+from builder.controller.instructions.logic import MAX_ZONE
+from builder.controller.instructions.pins import Pin
+from builder.gcode.words import bare
+from builder.project.binding import Binding, BoundBlock
+from builder.project.problems import KeyPath
+
+_IN_G_CODE = re.compile(r"\$D(\d{1,5})\$|G(3[67])\s*(?:K\s*\d\s*)?M\s*(\d{1,4})")
+
+
+class Access(NamedTuple):
+    device: Device
+    size: int  # in devices from there on; at most so many, if the program decides as it runs
+    writes: bool
+    block: BoundBlock
+    pin: Pin
+
+    @property
+    def path(self) -> KeyPath:
+        return self.block.path_of(self.pin.name)
+
+
+def _zone_size(block: BoundBlock, pin: Pin) -> int:
+    length = int(min(MAX_ZONE if (given := block.constant("S2")) is None else given, MAX_ZONE))
+    if block.instruction.name == "MOV_BW" and pin.writes:
+        return -(-length // 16)
+    return length * (16 if block.instruction.name == "MOV_WB" and pin.writes else max(pin.type.words, 1))
+
+
+def accesses(binding: Binding) -> Iterator[Access]:
+    for block in binding.blocks:
+        for name, operand in block.operands.items():
+            if isinstance(operand, Device):
+                pin = block.instruction.pin(name)
+                yield Access(
+                    operand,
+                    _zone_size(block, pin) if pin.starts_zone else pin.type.words or 1,
+                    pin.writes,
+                    block,
+                    pin,
+                )
+
+
+class Reference(NamedTuple):
+    device: Device
+    size: int
+    writes: bool
+    place: str
+    path: KeyPath
+
+
+def place_of(binding: Binding, block: BoundBlock, pin: Pin) -> str:
+    return f"{binding.project.program[block.program].name or 'Unnamed'} › {block.source.id}.{pin.name}"
+
+
+def cross_reference(binding: Binding) -> list[Reference]:
+    """Of the enabled programs and the NC programs, by device and with the writers first."""
+    found = [
+        Reference(each.device, each.size, each.writes, place_of(binding, each.block, each.pin), each.path)
+        for each in accesses(binding)
+    ]
+    for index, program in enumerate(binding.project.nc):
+        for row, text in enumerate(map(bare, program.text.split("\n"))):
+            for match in _IN_G_CODE.finditer(text):
+                device = Device("D", int(match[1])) if match[1] else Device("M", int(match[3]))
+                count = 2 if match[1] and not text[: match.start()].rstrip().endswith("T") else 1
+                place = f"NC {program.title} › row {row + 1}"
+                found.append(Reference(device, count, match[2] == "36", place, ("nc", index, "text", row)))
+    return sorted(found, key=lambda each: (each.device, not each.writes))
