@@ -59,7 +59,7 @@ def is_number(cell: str) -> bool:
     return bool(_marks_that_read(_bare(cell)))
 
 
-def _rows(lines: Sequence[str], delimiter: str) -> list[Row]:
+def rows_of(lines: Sequence[str], delimiter: str) -> list[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     cells = ([a or b for a, b in _WORDS.findall(line)] for line in lines) if delimiter == " " else reader
     try:
@@ -87,14 +87,14 @@ def split(text: str, looks_right: Callable[[list[str], str], bool] = _holds_numb
     """The delimiter is the first with which nearly as many rows look right as with any."""
     lines = text.split("\n")
     if declared := _DECLARED.fullmatch(lines[0]):
-        return Sheet(declared[1], _rows(["", *lines[1:]], declared[1]))
+        return Sheet(declared[1], rows_of(["", *lines[1:]], declared[1]))
     sample = [line for line in lines if line.strip()][:_SAMPLE_LINES]
     scores = {
-        delimiter: sum(looks_right(row.cells, delimiter) for row in _rows(sample, delimiter))
+        delimiter: sum(looks_right(row.cells, delimiter) for row in rows_of(sample, delimiter))
         for delimiter in _DELIMITERS
     }
     delimiter = next(delimiter for delimiter, score in scores.items() if 2 * score >= max(scores.values()))
-    return Sheet(delimiter, _rows(lines, delimiter))
+    return Sheet(delimiter, rows_of(lines, delimiter))
 
 
 class Numbers:

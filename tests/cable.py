@@ -1,11 +1,15 @@
 """A null-modem cable between two pseudo-terminals, which can spoil the replies that pass through it."""
 
+import contextlib
 import os
 import select
 import threading
 import time
 
 import pytest
+
+from builder.link.target import Target
+from tests.served import Served
 
 pty, tty = pytest.importorskip("pty"), pytest.importorskip("tty")
 
@@ -46,3 +50,13 @@ class Cable:
         for end in self._ends:
             for descriptor in end:
                 os.close(descriptor)
+
+
+@contextlib.contextmanager
+def wired(settings, text=None, unit=2, **options):
+    with Cable() as cable:
+        served = Served(text, serial=(cable.device, settings, unit), **options)
+        try:
+            yield cable, served, Target(cable.master, unit=unit, serial=settings, timeout=5, gap=0)
+        finally:
+            served.stop()

@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from builder.cli.main import main
 from tests.served import Served
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -29,3 +30,22 @@ def serve():
     yield start
     for served in started:
         served.stop()
+
+
+@pytest.fixture
+def cli(capsys):
+    def call(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return ended.value.code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    """No test sees or touches the user's profiles, logs or recovered work."""
+    for kind in ("config", "state"):
+        monkeypatch.setattr(
+            f"platformdirs.user_{kind}_path", lambda *_, kind=kind, **__: tmp_path / f".{kind}"
+        )

@@ -14,7 +14,7 @@ from tests.served import eventually
 class ForeignDevice:
     def __init__(self, registers, serial_port=None, framing="rtu"):
         """`registers` maps a first address to the words from there on."""
-        self.functions = []
+        self.functions, self.requests = [], []
         self.target, self._serial = None, (serial_port, framing)
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve(registers)))
         self._thread.start()
@@ -45,6 +45,7 @@ class ForeignDevice:
     def _note(self, sending, frame):
         if not sending:
             self.functions.append(frame[7])
+            self.requests.append(frame[7:].hex(" ").upper())
         return frame
 
     def __enter__(self):

@@ -81,12 +81,12 @@ class Master:
 
 
 class Served:
-    def __init__(self, text=None, store=None, serial=None, **rules):
+    def __init__(self, text=None, store=None, serial=None, port=0, **rules):
         self.host = Host(
             ProjectFile.of(text.encode(), "test") if text else None, "test", store, Rules(**rules)
         )
         lines = [SerialServer(*serial).serve] if serial else []
-        self._server = TcpServer("127.0.0.1", 0, plc_port=0)
+        self._server = TcpServer("127.0.0.1", port, plc_port=0)
         self.port, self.plc_port = (port for _, port in self._server.addresses)
         self.target = Target("127.0.0.1", self.port)
         self._masters = []
@@ -100,5 +100,6 @@ class Served:
     def stop(self):
         for master in self._masters:
             master.close()
-        self._server.stop()
-        self._thread.join()
+        if self._thread.is_alive():
+            self._server.stop()
+            self._thread.join()

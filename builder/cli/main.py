@@ -10,7 +10,7 @@ import click
 
 import builder
 from builder import collector
-from builder.cli import cam, gcode, offline, online, serve, window
+from builder.cli import cam, gcode, offline, online, serve, transfer, window
 from builder.errors import UserError, suggestion
 
 
@@ -35,14 +35,16 @@ class _Commands(click.Group):
 def mcbuilder() -> None:
     """MC Builder, for the DVP10MC11T motion controller.
 
-    `mcbuilder [PROJECT]` opens the window. A TARGET is tcp://HOST[:PORT][?unit=N]. A SIGNAL is a
+    `mcbuilder [PROJECT]` opens the window. A TARGET is tcp://HOST[:PORT][?unit=N], or
+    rtu://PORT?baud=9600&format=8N2&unit=2, or ascii://PORT?... A SIGNAL is a
     device (M20, D100, D100:real), a symbol, block.Pin, or axis3.position and the like.
     """
 
 
 for _command in (
     *(window.open_window, offline.check, offline.run, serve.serve),
-    *(online.download, online.upload, online.read, online.write, cam.cam, gcode.gcode),
+    *(transfer.download, transfer.upload, transfer.compare, online.read, online.write, online.watch),
+    *(cam.cam, gcode.gcode),
 ):
     mcbuilder.add_command(_command)
 

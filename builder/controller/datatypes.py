@@ -23,6 +23,8 @@ class DataType(Enum):
     UDINT = ("I", 0, 2**32 - 1)
     REAL = ("f", -REAL_MAX, REAL_MAX)
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and every polled value is hashed
+
     def __init__(self, code: str, low: float, high: float) -> None:
         self.code = code  # as in the struct module
         self.low = low

@@ -87,6 +87,20 @@ class Service(IntEnum):
     WRITE_SIGNAL = 2
     PACE = 3
     STEP = 4
+    TRACE_SIGNAL = 5
+    READ_TRACE = 6
+
+
+_HARMLESS_SERVICES = (
+    *(bytes([service]) for service in (Service.READ_SIGNALS, Service.TRACE_SIGNAL, Service.READ_TRACE)),
+    bytes([Service.PACE, 0]),
+)
+
+
+def changes_something(request: bytes) -> bool:
+    if request[0] == Function.SIMULATOR:
+        return not request[1:].startswith(_HARMLESS_SERVICES)
+    return request[0] not in READS and request[0] != Function.IDENTIFY
 
 
 class Outcome(IntEnum):

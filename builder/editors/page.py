@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QToolBar, QVBoxLayout, QWidget
 
 from builder.editors.document import Document
@@ -14,9 +14,11 @@ _UNREADABLE = "The project text cannot be read. Correct it first; the problems l
 
 
 class Page(QWidget):
-    """A wide editor. The window fills its toolbar, and sends it the actions that all editors share."""
+    """An editor. The window fills its toolbar, and sends it the actions that all editors share."""
 
+    wide = True  # it needs the simulator panel's room
     abilities_changed = Signal()
+    shown_or_hidden = Signal()
     menu_wanted = Signal(QPoint)  # on the screen
 
     def __init__(self, document: Document, subject: str = "") -> None:
@@ -58,6 +60,12 @@ class Page(QWidget):
         view.customContextMenuRequested.connect(
             lambda place: self.menu_wanted.emit((surface or view).mapToGlobal(place))
         )
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() in (QEvent.Type.Show, QEvent.Type.Hide):
+            self.shown_or_hidden.emit()
+        return handled
 
     def offers(self) -> Offers:
         """Those actions of the File, Edit and View menus, by name, that it can do now."""

@@ -33,12 +33,14 @@ class Tasks(QObject):
         if not self._closed:
             self.pending += 1
             self.busy.emit(True)
-            self._executor.submit(work).add_done_callback(lambda future: self._ended.emit(future, then))
+            self._executor.submit(work).add_done_callback(
+                lambda done: None if self._closed else self._ended.emit(done, then)
+            )
 
-    def close(self) -> None:
-        """Waits, since one of them may be a save."""
+    def close(self, *, wait: bool = True) -> None:
+        """As a rule it waits, since one of them may be a save."""
         self._closed = True
-        self._executor.shutdown()
+        self._executor.shutdown(wait)
 
     def _hand_back(self, future: Future[Any], then: Callable[[Any], object]) -> None:
         self.pending -= 1

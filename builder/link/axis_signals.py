@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from builder.controller.axis_registers import AxisRegister
+from builder.controller.datatypes import DataType
 from builder.controller.devices import MAX_AXES
 from builder.errors import UserError
+from builder.fieldbus.asda import ALARM_CODE
 from builder.project.model import Project
 from builder.project.signals import AxisField, AxisSignal, DeviceSignal
 
@@ -25,9 +27,15 @@ class Scaled(NamedTuple):
 
 def from_registers(signal: AxisSignal, project: Project | None) -> Scaled:
     """The registers do not tell the gearbox, so pulses become units only with the project's help."""
+    axis = project.axis_at(signal.node) if project and signal.node <= MAX_AXES else None
+    if signal.field is _F.ALARM:
+        if axis and "user" in axis.cyclic and axis.user_index == ALARM_CODE.number:
+            return Scaled(DeviceSignal(_R.USER_PARAMETER.of(signal.node), DataType.UINT))
+        raise UserError(
+            f"{signal}: the controller shows it only if P0-01 (2001h) is in the axis's cyclic data."
+        )
     if signal.field not in _UNSCALED | _IN_PULSES or signal.node > MAX_AXES:
         raise UserError(f"{signal} exists only in the simulator.")
-    axis = project.axis_at(signal.node) if project else None
     if axis and not axis.has_gearing:
         raise UserError(f"{signal}: the gearing of axis {signal.node} is not valid.")
     if signal.field is _F.TORQUE and axis and "torque" not in axis.cyclic:

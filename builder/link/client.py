@@ -1,6 +1,7 @@
 """Modbus requests. pymodbus, whose API moves, builds and takes apart their PDUs here and nowhere else."""
 
 import logging
+import struct
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import DecodePDU, FileRecord, ModbusPDU
 
 from builder.controller.modbus import (
+    ADDRESS_AND_COUNT,
     EXCEPTION_FLAG,
     READS,
     SERVICE_HEADER,
@@ -16,6 +18,7 @@ from builder.controller.modbus import (
     Outcome,
     Refusal,
     Service,
+    changes_something,
 )
 from builder.errors import UserError
 from builder.link.failures import DeviceRefusedError, LinkLostError, NoAnswerError
@@ -63,6 +66,7 @@ class Client:
             timeout or target.timeout or (SERIAL_TIMEOUT_SECONDS if target.serial else TIMEOUT_SECONDS)
         )
         self.attempts = SERIAL_ATTEMPTS if target.serial else 1
+        self.read_only = False
         self._requests = _Requests(self.ask)
         try:
             self.line: Line | None = (
@@ -80,6 +84,8 @@ class Client:
 
     def ask(self, request: bytes) -> bytes:
         """A PDU for a PDU."""
+        if self.read_only and changes_something(request):
+            raise UserError(f"Writing to {self.target} is locked, so nothing was sent.")
         reply = self._exchange(request)
         if reply[0] & EXCEPTION_FLAG:
             cause = REFUSALS.get(reply[1], "it failed")
@@ -117,9 +123,13 @@ class Client:
         read = self._requests.read_coils if coils else self._requests.read_discrete_inputs
         return [int(bit) for bit in read(address, count=count).bits[:count]]
 
-    def read_words(self, address: int, count: int, *, inputs: bool = False) -> list[int]:
-        read = self._requests.read_input_registers if inputs else self._requests.read_holding_registers
-        return list(read(address, count=count).registers)
+    def read_registers(self, address: int, count: int, *, inputs: bool = False) -> bytes:
+        """As they travel. This is most of all traffic, so it takes the shortest way."""
+        function = Function.READ_INPUT_WORDS if inputs else Function.READ_WORDS
+        return self.ask(bytes([function]) + ADDRESS_AND_COUNT.pack(address, count))[2:]
+
+    def read_words(self, address: int, count: int) -> list[int]:
+        return list(struct.unpack(f">{count}H", self.read_registers(address, count)))
 
     def write_bit(self, address: int, on: bool) -> None:
         self._requests.write_coil(address, on)

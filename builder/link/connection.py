@@ -1,6 +1,7 @@
 """A connected controller, real or simulated, in terms of signals and projects."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 from builder.controller import modbus, registers
 from builder.controller.datatypes import DataType
@@ -9,10 +10,12 @@ from builder.controller.modbus import SIGNAL_VALUE, Service
 from builder.controller.registers import RunCommand
 from builder.errors import UserError
 from builder.link import polling, transfer
-from builder.link.axis_signals import Scaled, from_registers
+from builder.link.axis_signals import from_registers
 from builder.link.client import Client
 from builder.link.failures import DeviceRefusedError, LinkLostError
 from builder.link.lines import Listener
+from builder.link.profiles import library
+from builder.link.profiles.point import Point, Readable
 from builder.link.target import Target
 from builder.project.model import Project
 from builder.project.reader import ProjectFile
@@ -20,26 +23,54 @@ from builder.project.signals import AxisSignal, DeviceSignal, Signal, checked_wr
 
 STATUS = DeviceSignal(Device("D", registers.STATUS_WORD), DataType.UINT)
 _RUN_CONTROL = DeviceSignal(Device("D", registers.RUN_CONTROL), DataType.UINT)
+_ABOUT_THE_ADDRESS = (modbus.Refusal.ADDRESS, modbus.Refusal.VALUE, modbus.Refusal.FAILURE, 0x11)
+_KEPT_POLLS = 8
 _MOST_NAMES = modbus.MAX_SERVICE_PAYLOAD // SIGNAL_VALUE.size
 
-Values = dict[Signal, float | UserError]
+Values = dict[Readable, float | UserError]
+
+
+@dataclass
+class _Poll:
+    """How a set of signals is read. It learns which requests the device refuses."""
+
+    signals: tuple[Readable, ...]
+    project: Project | None
+    sources: dict[Readable, tuple[polling.Place, float]] = field(default_factory=dict)  # with a divisor
+    named: list[Signal] = field(default_factory=list)
+    errors: Values = field(default_factory=dict)
+    requests: list[polling.Request] = field(default_factory=list)
 
 
 class Connection:
     def __init__(
         self, target: Target, timeout: float | None = None, listener: Listener | None = None
     ) -> None:
-        self.target = target
-        self.client = Client(target, timeout, listener)
+        self.target, self.is_simulator = target, False
+        self.profile = library.load(target.profile) if target.profile else None
+        self._polls: list[_Poll] = []
+        if self.profile:
+            self.addresses, probe = self.profile.address_map(target.words), self.profile.probe.place
+            span = self.addresses.span_at(probe.table, probe.address)
+            readable = range(probe.address, span.stop or probe.address + 2)
+            self.client = Client(target, timeout, listener, readable)
+            self.read([self.profile.probe])
+            return
+        if target.words == "high-first":
+            raise UserError(f"{target}: the controller always has the low word first.")
+        self.addresses, self.client = polling.MOTION_MODULE, Client(target, timeout, listener)
         try:
             self.is_simulator = self.client.vendor_name() == modbus.VENDOR_NAME
         except DeviceRefusedError:
-            self.is_simulator = False
+            pass
         except LinkLostError:
-            # Some devices ignore a function that they lack, or hang up. A plain read tells them from a dead
-            # one.
-            self.is_simulator, self.client = False, Client(target, timeout, listener)
+            # Some devices ignore a function that they lack, or hang up. A read tells them from a dead one.
+            self.client = Client(target, timeout, listener)
             self.read([STATUS])
+
+    @property
+    def moves_steel(self) -> bool:
+        return not self.is_simulator
 
     def close(self) -> None:
         self.client.close()
@@ -50,41 +81,85 @@ class Connection:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def read(self, signals: Sequence[Signal], project: Project | None = None) -> Values:
-        """A signal that cannot be read gets its error as its value, and does not spoil the others."""
-        values: Values = {}
-        sources: dict[Signal, Scaled] = {}
-        named: list[Signal] = []
-        for signal in dict.fromkeys(signals):
+    def require_controller(self) -> None:
+        if self.profile:
+            raise UserError(f"{self.target} is not the motion controller but {self.profile.title}.")
+
+    def read(
+        self,
+        signals: Sequence[Readable],
+        project: Project | None = None,
+        between: Callable[[], object] = lambda: None,
+    ) -> Values:
+        """A signal that cannot be read gets its error as its value, and does not spoil the others.
+
+        `between` is called after each request: on a slow line a stop must not wait for a whole poll.
+        """
+        poll = self._poll_for(tuple(signals), project)
+        raw: dict[polling.Place, float | UserError] = {}
+        pending, settled = poll.requests[::-1], []
+        while pending:
+            request = pending.pop()
             try:
-                if isinstance(signal, DeviceSignal):
-                    polling.address_of(signal)
-                    sources[signal] = Scaled(signal)
-                elif isinstance(signal, AxisSignal) and not self.is_simulator:
-                    sources[signal] = from_registers(signal, project)
-                else:
-                    self._require_simulator(f"{signal} can be read")
-                    named.append(signal)
-            except UserError as error:
-                values[signal] = error
-        raw: Values = {}
-        for request in polling.plan(scaled.source for scaled in sources.values()):
-            raw |= self._read_devices(request)
-        for signal, (source, divisor) in sources.items():
-            value = raw[source]
-            values[signal] = value if isinstance(value, UserError) or divisor == 1 else value / divisor
-        for batch in _batches(named):
+                raw.update(request.read(self.client, self.addresses))
+            except DeviceRefusedError as error:
+                if len(request.places) > 1 and error.code in _ABOUT_THE_ADDRESS:
+                    pending += request.halves()[::-1]
+                    continue
+                raw.update(dict.fromkeys(request.places, error))
+            settled.append(request)
+            between()
+        poll.requests = settled
+        values = dict(poll.errors)
+        for signal, (place, divisor) in poll.sources.items():
+            if isinstance(value := raw[place], UserError):
+                values[signal] = UserError(f"{signal}: {value}")
+            else:
+                values[signal] = value if divisor == 1 else value / divisor
+        for batch in _batches(poll.named):
             values |= self._read_named(batch)
         return values
 
-    def _read_devices(self, request: polling.Request) -> Values:
-        try:
-            return dict(request.read(self.client).items())
-        except DeviceRefusedError as error:
-            if len(request.signals) == 1:
-                return {request.signals[0]: UserError(f"{request.signals[0]}: {error}")}
-        singles = (polling.plan([signal])[0] for signal in request.signals)
-        return {signal: value for single in singles for signal, value in self._read_devices(single).items()}
+    def read_all(self, signals: Sequence[Readable], project: Project | None = None) -> list[float]:
+        """Raises the first one's error that cannot be read."""
+        values, numbers = self.read(signals, project), []
+        for signal in signals:
+            if isinstance(value := values[signal], UserError):
+                raise value
+            numbers.append(value)
+        return numbers
+
+    def _poll_for(self, signals: tuple[Readable, ...], project: Project | None) -> _Poll:
+        poll = next(
+            (each for each in self._polls if each.signals == signals and each.project is project), None
+        )
+        if poll is None:
+            poll = _Poll(signals, project)
+            for signal in dict.fromkeys(signals):
+                try:
+                    self._add_to(poll, signal)
+                except UserError as error:
+                    poll.errors[signal] = error
+            poll.requests = polling.plan((place for place, _ in poll.sources.values()), self.addresses)
+            self._polls = [poll, *self._polls[: _KEPT_POLLS - 1]]
+        return poll
+
+    def _add_to(self, poll: _Poll, signal: Readable) -> None:
+        self._require_own(signal)
+        if isinstance(signal, Point):
+            poll.sources[signal] = signal.place, signal.per
+        elif isinstance(signal, DeviceSignal):
+            poll.sources[signal] = polling.place_of(signal), 1
+        elif isinstance(signal, AxisSignal) and not self.is_simulator:
+            source, divisor = from_registers(signal, poll.project)
+            poll.sources[signal] = polling.place_of(source), divisor
+        else:
+            self._require_simulator(f"{signal} can be read")
+            poll.named.append(signal)
+
+    def _require_own(self, signal: Readable) -> None:
+        if isinstance(signal, Point) != bool(self.profile):
+            raise UserError(f"{signal} belongs to another kind of device than the connected one.")
 
     def _read_named(self, signals: list[Signal]) -> Values:
         try:
@@ -101,21 +176,29 @@ class Connection:
                 return {signals[0]: error}
         return {signal: self._read_named([signal])[signal] for signal in signals}
 
-    def check_write(self, signal: Signal, value: float) -> float:
+    def check_write(self, signal: Readable, value: float) -> float:
+        """The value as the device will hold it."""
+        self._require_own(signal)
+        if isinstance(signal, Point):
+            return signal.as_count(value)
         if signal.outside:
             self._require_simulator(f"{signal} can be set")
         elif isinstance(signal, DeviceSignal):
-            polling.address_of(signal)
+            polling.place_of(signal)
         return checked_write(signal, value)
 
-    def write(self, signal: Signal, value: float) -> None:
+    def write(self, signal: Readable, value: float) -> None:
         value = self.check_write(signal, value)
-        if signal.outside or not isinstance(signal, DeviceSignal):
+        if signal.outside or not isinstance(signal, DeviceSignal | Point):
             self.client.service(Service.WRITE_SIGNAL, SIGNAL_VALUE.pack(value) + str(signal).encode())
-        elif signal.device.is_bit:
-            self.client.write_bit(signal.device.address, bool(value))
+            return
+        place = signal.place if isinstance(signal, Point) else polling.place_of(signal)
+        if place.type is DataType.BOOL:
+            self.client.write_bit(place.address, bool(value))
+        elif self.profile and place.type.words == 1:
+            self.client.write_word(place.address, *place.type.to_words(value))
         else:
-            self.client.write_words(signal.device.address, signal.type.to_words(value))
+            self.client.write_words(place.address, self.addresses.in_order(place.type.to_words(value)))
 
     def command(self, command: RunCommand) -> None:
         self.write(_RUN_CONTROL, command.value)

@@ -130,18 +130,35 @@ class SerialLine:
         self.station, self.settings, self._probe, self._listener = target.unit, settings, probe, listener
         self.gap = max(RTU_GAP_SECONDS, settings.seconds_for(3.5)) if target.gap is None else target.gap
         self._port = serial_ports.open_port(target.host, settings.baud, settings.format)
-        self._owed = _unanswered[target.host, target.unit]
+        self._host = target.host
         self._quiet_since = 0.0
 
     def close(self) -> None:
         self._port.close()
+
+    @property
+    def _owed(self) -> list[bytes]:
+        return _unanswered[self._host, self.station]
+
+    def knock(self, station: int, timeout: float) -> bool | None:
+        """Whether a station has the probe's first register; None if there is no such station."""
+        self.station = station
+        owed = self._owed[:]
+        self._owed.clear()
+        try:
+            request = bytes([_F.READ_WORDS]) + ADDRESS_AND_COUNT.pack(self._probe.start, 1)
+            return self.exchange(request, timeout)[0] == request[0]
+        except NoAnswerError:
+            return None
+        finally:  # any reply proves the station, but what is owed stays owed
+            self._owed[:] = dict.fromkeys([*owed, *self._owed])
 
     def get_in_step(self, timeout: float) -> None:
         if self._owed:
             probes = (
                 bytes([_F.READ_WORDS]) + ADDRESS_AND_COUNT.pack(self._probe.start, n) for n in _PROBE_SIZES
             )
-            usable = [probe for probe in probes if probe[-1] <= len(self._probe)]
+            usable = [probe for probe in probes if probe[-1] <= max(len(self._probe), 1)]
             fresh = [probe for probe in usable if _reply_start(probe) not in self._owed]
             # With all sizes owed, the oldest have been for so long that they will never come.
             self.exchange(fresh[0] if fresh else random.choice(usable), timeout, probing=True)

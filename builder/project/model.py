@@ -219,6 +219,12 @@ class Program(Table):
 
 class WatchTable(Table):
     name: str = "Watch"
+    profile: str = ""  # of the device that has these signals, if that is not the controller
+    signals: tuple[str, ...] = ()
+
+
+class ScopePlot(Table):
+    profile: str = ""
     signals: tuple[str, ...] = ()
 
 
@@ -234,6 +240,7 @@ class Project(Table):
     nc: tuple[NcProgram, ...] = ()
     program: tuple[Program, ...] = ()
     watch: tuple[WatchTable, ...] = ()
+    scope: tuple[ScopePlot, ...] = ()
 
     def axis_at(self, node: int) -> Axis | None:
         return next((axis for axis in self.axis if axis.node == node), None)

@@ -5,7 +5,7 @@ from typing import Any
 
 from builder.project.model import Table, Value
 
-SECTION_KEYS = ("controller", "axis", "symbol", "cam", "nc", "program", "watch")
+SECTION_KEYS = ("controller", "axis", "symbol", "cam", "nc", "program", "watch", "scope")
 HEADED_KEYS = (*SECTION_KEYS, "block")
 _ALWAYS_WRITTEN = ("format", "kind", "sync_cycle_ms")
 _LINE_WIDTH = 100

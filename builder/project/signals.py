@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import Enum
+from typing import Protocol
 
 from builder.controller.datatypes import DataType, format_number
 from builder.controller.devices import MAX_AXIS_NUMBER, Device, looks_like_device, parse_device
@@ -192,5 +193,10 @@ def checked_write(signal: Signal, value: float) -> float:
         raise UserError(f"{signal}: {error}") from None
 
 
-def format_value(signal: Signal, value: float) -> str:
+class Typed(Protocol):
+    @property
+    def type(self) -> DataType | None: ...
+
+
+def format_value(signal: Typed, value: float) -> str:
     return signal.type.format(value) if signal.type else format_number(value)

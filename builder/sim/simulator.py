@@ -53,6 +53,7 @@ class Simulator:
     ) -> None:
         """The project must have passed its checks."""
         self.project = project
+        self.observers: list[Callable[[], None]] = []  # called after every cycle
         self._world: dict[Signal, float] = {}  # what has been set from outside; a power cycle leaves it so
         self._power_on(retained or Retained(), downloaded)
 
@@ -91,6 +92,8 @@ class Simulator:
         seconds = self.bus.finish_cycle(self.cycle_seconds)
         for drive in self.drives.values():
             drive.advance(seconds)
+        for observe in self.observers:
+            observe()
         if self.engine.reset_requested:
             self.power_cycle()
 

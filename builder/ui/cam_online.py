@@ -19,8 +19,8 @@ from builder.motion.cam_curve import KeyPoint, is_curve
 from builder.project.cams.compiling import as_drawn
 from builder.project.model import Cam
 from builder.project.signals import AxisField, AxisSignal
+from builder.ui.line import Sample
 from builder.ui.online import Online, Result
-from builder.ui.session import Sample
 
 _F = AxisField
 _TAKING_OVER = "DMC_CamSet with ActiveNewCam on takes them over, from the next cam cycle."
@@ -30,22 +30,25 @@ class CamOnline(QObject):
     def __init__(self, editor: CamEditor, online: Online) -> None:
         super().__init__(editor)
         self._editor, self._state, self._online, self._session = editor, editor.state, online, online.session
-        for signal in (editor.state.reported, self._session.changed):
+        for signal in (editor.state.reported, self._session.changed, editor.shown_or_hidden):
             signal.connect(self._subscribe)
         self._session.sampled.connect(self._show)
 
     @property
     def can_read(self) -> bool:
-        return self._session.connected and not self._online.transferring and self._state.document.readable
+        return (
+            self._session.has_controller and not self._online.transferring and self._state.document.readable
+        )
 
     @property
     def can_send(self) -> bool:
-        return self.can_read and self._state.report is not None and self._state.shape is not None
+        drawn = self._state.report is not None and self._state.shape is not None
+        return self.can_read and self._online.may_write and drawn
 
     def _signals(self) -> list[AxisSignal]:
         """The slave's position, whether it runs the cam, and where its master is."""
         usage = self._state.report.usage if self._state.report else None
-        if usage is None or usage.slave is None:
+        if usage is None or usage.slave is None or not self._editor.isVisible():
             return []
         slave = partial(AxisSignal, usage.slave.node)
         if self._session.is_simulator:
@@ -58,7 +61,7 @@ class CamOnline(QObject):
 
     def _subscribe(self) -> None:
         self._session.want(self, self._signals())
-        if not self._session.connected:
+        if not self._session.live:
             self._mark(None, "")
 
     def _mark(self, master: float | None, text: str) -> None:

@@ -8,7 +8,9 @@ from builder.editors.theme import theme
 from builder.editors.widgets import tooltip
 from builder.project.problems import KeyPath
 
-MONITOR, TEXT = ("(monitor)",), ("(text)",)
+MONITOR: KeyPath = ("(monitor)",)
+SCOPE: KeyPath = ("(scope)",)
+TEXT: KeyPath = ("(text)",)
 _MOST_PROBLEMS = 1000
 
 
@@ -74,6 +76,7 @@ class ProjectTree(_Places):
                 self._node(branch, name, "circle-small", (key, index), current)
         self._node(None, f"Symbols ({len(project.symbol)})", "tag-outline", ("symbol",), current)
         self._node(None, "Monitor", "chart-line", MONITOR, current)
+        self._node(None, "Scope", "sine-wave", SCOPE, current)
         self._node(None, "Project text", "file-document-outline", TEXT, current)
         self.expandAll()
 

@@ -12,17 +12,19 @@ from builder.editors import messages
 from builder.editors.document import Document
 from builder.errors import UserError
 from builder.link.connection import Connection
+from builder.link.events import Event
 from builder.link.failures import LinkLostError
 from builder.link.target import parse_target
 from builder.link.transfer import CancelledError, Progress
 from builder.project.model import Project
 from builder.project.reader import ProjectFile
 from builder.project.running import Running
+from builder.ui.connection.dialog import ConnectionDialog
+from builder.ui.connection.saved import EMBEDDED, SavedTargets
 from builder.ui.files import ProjectFiles
-from builder.ui.session import Sample, Session
+from builder.ui.line import Sample
+from builder.ui.session import Session
 
-EMBEDDED = "Simulator"
-_MOST_TARGETS = 8
 Result = Callable[[], object]  # what a transfer leaves for the window's thread to do
 
 
@@ -39,10 +41,12 @@ class Online(QObject):
     changed = Signal()
     progressed = Signal(int, int)
     downloaded = Signal()
+    real_download_wanted = Signal(Project)
 
     def __init__(self, window: QWidget, document: Document, files: ProjectFiles, settings: QSettings) -> None:
         super().__init__(window)
-        self._window, self._document, self._files, self._settings = window, document, files, settings
+        self._window, self._document, self._files = window, document, files
+        self.saved = SavedTargets(self, settings)
         self.session = Session(self)
         self.transferring = False
         self._cancelled = False
@@ -53,8 +57,10 @@ class Online(QObject):
         self.targets = QComboBox(
             editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert, minimumContentsLength=21
         )
-        self.targets.addItems([EMBEDDED, *str(settings.value("targets", "")).splitlines()])
-        self.targets.setToolTip("The built-in simulator, or type tcp://HOST[:PORT][?unit=N]")
+        self.targets.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.targets.addItems([EMBEDDED, *self.saved.by_name])
+        self.saved.changed.connect(self._list_targets)
+        self.targets.setToolTip("The built-in simulator, a saved target, or type one such as tcp://HOST")
         self.targets.setAccessibleName("Target")
         self.session.changed.connect(self._follow_session)
         self.session.failed.connect(partial(messages.show, window))
@@ -63,10 +69,36 @@ class Online(QObject):
 
     @property
     def may_write(self) -> bool:
-        return self.session.connected
+        """To a controller."""
+        return self.session.has_controller and self.session.may_write
+
+    def choose_target(self) -> None:
+        dialog = ConnectionDialog(self._window, self.saved, self.targets.currentText())
+        dialog.chosen.connect(self.targets.setEditText)
+        dialog.chosen.connect(self.open)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _list_targets(self) -> None:
+        text = self.targets.currentText()
+        self.targets.clear()
+        self.targets.addItems([EMBEDDED, *self.saved.by_name])
+        self.targets.setEditText(text)
+
+    def toggle_lock(self) -> None:
+        if self.session.unlocked:
+            self.session.unlock(False)
+            return
+        text = f"Unlock writing to {self.session.target}?\nWhat you then set or start moves a real machine."
+        messages.show(
+            self._window,
+            text,
+            {"Unlock": partial(self.session.unlock, self.session.connected)},
+            question=True,
+        )
 
     def open(self) -> None:
-        text = self.targets.currentText().strip()
+        text = self.saved.resolve(self.targets.currentText().strip())
         try:
             target = None if text.casefold() == EMBEDDED.casefold() else parse_target(text)
         except UserError as error:
@@ -84,30 +116,41 @@ class Online(QObject):
         self.session.submit(lambda link: link.pace(1))
         self.download()
 
-    def download(self) -> None:
+    def with_checked_project(self, otherwise: str, then: Callable[[Project], object]) -> None:
         self._files.about_to_store.emit()
         name, content = self._document.name, self._document.content
+
+        def check() -> Project:
+            try:
+                return ProjectFile.of(content, name).read().require(name)
+            except UserError as error:
+                raise UserError(f"The project has errors, so {otherwise}.\n{error}") from None
+
+        self._document.tasks.run(check, then)
+
+    def download(self) -> None:
+        self._files.about_to_store.emit()
+        content = self._document.content
 
         def send(project: Project) -> None:
             def work(link: Connection, progress: Progress) -> Result:
                 link.download(content, progress)
                 return partial(self._note_download, Running(project))
 
+            def go_on(link: Connection) -> None:
+                link.require_controller()
+                if link.is_simulator:
+                    consequence = "It restarts with this project, and its axes may move."
+                    post(partial(self._confirm, "Download", consequence, partial(self.transfer, work)))
+                else:
+                    post(partial(self.real_download_wanted.emit, project))
+
             if not self.session.active:
                 self.open()
-            self._confirm(
-                "Download",
-                "It restarts with this project, and its axes may move.",
-                partial(self.transfer, work),
-            )
+            post = self.session.poster()
+            self.session.submit(go_on)
 
-        def check() -> Project:
-            try:
-                return ProjectFile.of(content, name).read().require(name)
-            except UserError as error:
-                raise UserError(f"The project has errors, so it was not downloaded.\n{error}") from None
-
-        self._document.tasks.run(check, send)
+        self.with_checked_project("it was not downloaded", send)
 
     def upload(self) -> None:
         def work(link: Connection, progress: Progress) -> Result:
@@ -142,7 +185,7 @@ class Online(QObject):
         )
 
     def _command(self, command: RunCommand) -> None:
-        self.session.submit(lambda link: link.command(command))
+        self.session.command(command.name.title(), lambda link: link.command(command))
 
     def _confirm(self, verb: str, consequence: str, action: Callable[[], None]) -> None:
         """The embedded simulator moves no steel, so it needs no asking."""
@@ -169,7 +212,7 @@ class Online(QObject):
             post(result)
 
         self._cancelled = False
-        self._set_transferring(self.session.active)
+        self._set_transferring(self.session.active and not self.session.lost)
         self.session.submit(run)
 
     def _set_transferring(self, on: bool) -> None:
@@ -179,6 +222,7 @@ class Online(QObject):
 
     def _note_download(self, running: Running) -> None:
         self._note_running(running)
+        self.session.happened.emit(Event("You", "Downloaded"))
         self.downloaded.emit()
 
     def _note_running(self, running: Running | None) -> None:
@@ -205,11 +249,9 @@ class Online(QObject):
     def _follow_session(self) -> None:
         session = self.session
         self.targets.setEnabled(not session.active)
-        if not session.active:
+        if not session.active or session.lost:
             self.cancel_transfer()
             self.transferring, self.running, self.outdated, self._uptime = False, None, False, math.inf
-        elif session.connected and session.target and self.targets.findText(str(session.target)) < 0:
-            self.targets.insertItem(1, str(session.target))
-            known = range(1, min(self.targets.count(), _MOST_TARGETS + 1))
-            self._settings.setValue("targets", "\n".join(map(self.targets.itemText, known)))
+        elif session.connected and session.target:
+            self.saved.note_use(str(session.target))
         self.changed.emit()

@@ -11,8 +11,8 @@ from builder.errors import UserError
 from builder.project.binding import BoundBlock, Wire
 from builder.project.programs.wires import Source, Wires
 from builder.project.signals import DeviceSignal, PinSignal, Signal, checked_write
+from builder.ui.line import Sample
 from builder.ui.online import Online
-from builder.ui.session import Sample
 
 _SETTLE_MS = 100
 _MOST_BLOCKS = 60  # in view; more could not be read anyway
@@ -29,6 +29,7 @@ class ProgramOnline(QObject):
             editor.canvas.view_changed,
             editor.document.checked,
             online.changed,
+            editor.shown_or_hidden,
             editor.abilities_changed,
         ):
             signal.connect(self._subscribe_soon)
@@ -62,7 +63,8 @@ class ProgramOnline(QObject):
         if (
             state.diagram
             and current
-            and self._session.connected
+            and self._session.has_controller
+            and self._session.live
             and self._editor.isVisible()
             and canvas.zoom >= READABLE
         ):
@@ -129,7 +131,7 @@ class ProgramOnline(QObject):
 
     def _describe(self) -> None:
         running, program = self._online.running, self._state.program
-        if not self._session.connected or program is None:
+        if not self._session.has_controller or program is None:
             text, tone = "", ""
         elif not self._session.is_simulator:
             text, tone = "Live devices. A real controller's program cannot be compared.", "warning"

@@ -1,73 +1,62 @@
-"""The window's connection to a controller. All its I/O happens on a thread of its own."""
+"""The window's connection to a controller or another device, as the window's own thread sees it."""
 
-import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtCore import Signal as QtSignal
 
-from builder.controller.registers import Status
-from builder.errors import UserError
-from builder.link.connection import STATUS, Connection, Values
+from builder.controller.datatypes import format_number
+from builder.controller.modbus import changes_something
+from builder.link.connection import Connection
 from builder.link.embedded import EmbeddedSimulator
+from builder.link.events import Event
 from builder.link.failures import LinkLostError
+from builder.link.lines import Exchange
+from builder.link.profiles.point import Readable
+from builder.link.profiles.profile import Profile
 from builder.link.target import Target
-from builder.link.transfer import CancelledError
+from builder.link.traffic import has_failed
 from builder.project.model import Project
-from builder.project.signals import AxisSignal, PanelSignal, Signal
+from builder.ui.line import Chore, Line, Sample, Work
 
-POLL_SECONDS = 1 / 30
-Work = Callable[[Connection], object]
-Chore = Callable[[Connection], float | None]  # gives the seconds until its next turn, or None when it is done
-
-
-@dataclass(frozen=True)
-class Sample:
-    seconds: float  # the simulator's own time, or else ours since connecting
-    values: Values = field(default_factory=dict)
-    pace: float | None = None
-
-    def number(self, signal: Signal) -> float | None:
-        value = self.values.get(signal)
-        return None if isinstance(value, UserError) else value
-
-    @property
-    def status(self) -> Status:
-        return Status(int(self.number(STATUS) or 0))
-
-
-@dataclass(eq=False)
-class _Line:
-    """One connection's thread, from connecting to closing."""
-
-    target: Target | None  # None: the embedded simulator
-    requests: queue.SimpleQueue[Work | None] = field(default_factory=queue.SimpleQueue)
-    closing: bool = False
-    chores: dict[Chore, float] = field(default_factory=dict)  # when each is due
-    sample_waiting: bool = False  # a busy window gets fewer samples, not a growing queue of them
+MOST_EXCHANGES = 2000
+_OVERDUE_SECONDS = 0.7  # longer than the largest request takes at 9600 baud
+_LOOK_MS = 100
 
 
 class Session(QObject):
     changed = QtSignal()
     sampled = QtSignal(Sample)
     failed = QtSignal(str)
+    happened = QtSignal(Event)
     _posted = QtSignal(object, object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.sample: Sample | None = None  # None while not connected
-        self.is_simulator = False
+        self.is_simulator = False  # it has our extensions
+        self.moves_steel = False
+        self.profile: Profile | None = None
+        self.unlocked = False
+        self.lost = ""  # why, while it tries to get the link back
+        self.overdue = False  # a reply is late, so the values are old
         self.project: Project | None = None  # scales the axis registers of real hardware
         self.embedded: EmbeddedSimulator | None = None
-        self._line: _Line | None = None
-        self._threads: list[threading.Thread] = []
+        self.origin = time.monotonic()
+        self.traffic: deque[Exchange] = deque(maxlen=MOST_EXCHANGES)
+        self.notable: deque[Exchange] = deque(maxlen=MOST_EXCHANGES)  # writes and failures
+        self.exchanges = self.failures = 0
+        self._line: Line | None = None
+        self._lines: list[Line] = []
         self._starting = threading.Lock()
-        self._wanted: dict[object, Sequence[Signal]] = {}
+        self._wanted: dict[object, Sequence[Readable]] = {}
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._watchdog = QTimer(self, interval=_LOOK_MS)
+        self._watchdog.timeout.connect(self._look_for_silence)
 
     @property
     def active(self) -> bool:
@@ -79,26 +68,53 @@ class Session(QObject):
         return self.sample is not None
 
     @property
+    def live(self) -> bool:
+        return self.connected and not self.overdue
+
+    @property
+    def has_controller(self) -> bool:
+        return self.connected and self.profile is None
+
+    @property
+    def may_write(self) -> bool:
+        return self.connected and (self.unlocked or not self.moves_steel)
+
+    @property
     def target(self) -> Target | None:
         return self._line.target if self._line else None
 
-    def want(self, view: object, signals: Sequence[Signal]) -> None:
+    @property
+    def profile_name(self) -> str:
+        return self.profile.name if self.profile and self.active else ""
+
+    def want(self, view: object, signals: Sequence[Readable]) -> None:
         self._wanted = self._wanted | {view: signals}  # replaced whole, since the thread reads it
 
     def open(self, target: Target | None) -> None:
         self.hang_up()
-        self._line = _Line(target)
-        self._threads = [thread for thread in self._threads if thread.is_alive()]
-        self._threads.append(threading.Thread(target=self._run, args=(self._line,), name="link", daemon=True))
-        self._threads[-1].start()
+        self.profile, self.is_simulator, self.moves_steel = None, False, False
+        self.forget_traffic()
+        self._start(target)
+
+    def forget_traffic(self) -> None:
+        self.traffic.clear()
+        self.notable.clear()
+        self.exchanges = self.failures = 0
+
+    def _start(self, target: Target | None) -> None:
+        self._line = Line(self, target, retrying=bool(self.lost))
+        self._lines = [*(line for line in self._lines if line.is_alive()), self._line]
+        self._line.start()
+        self._watchdog.start()
         self.changed.emit()
 
     def hang_up(self) -> None:
-        """Requests that have not been sent yet never are."""
         if self._line:
-            self._line.closing = True
-            self._line.requests.put(None)
-            self._line = self.sample = None
+            self._line.close()
+            self._watchdog.stop()
+            if self.connected or self.lost:
+                self.happened.emit(Event("Link", "Disconnected"))
+            self._line, self.sample, self.lost, self.overdue, self.unlocked = None, None, "", False, False
             self.changed.emit()
 
     def shut_down(self) -> None:
@@ -107,11 +123,17 @@ class Session(QObject):
             if self.embedded:
                 self.embedded.stop()
                 self.embedded = None
-        for thread in self._threads:
-            thread.join(1)
+        for line in self._lines:
+            line.join(1)
+
+    def unlock(self, on: bool) -> None:
+        self.unlocked = on
+        self.happened.emit(Event("You", "Writing unlocked" if on else "Writing locked"))
+        self.changed.emit()
 
     def submit(self, work: Work) -> None:
-        if self._line:
+        """While the link is lost it is dropped: nobody expects a command to act whenever the link is back."""
+        if self._line and not self.lost:
             self._line.requests.put(work)
 
     def keep_doing(self, chore: Chore) -> None:
@@ -119,50 +141,75 @@ class Session(QObject):
         if line := self._line:
             self.submit(lambda _: line.chores.setdefault(chore, 0.0))
 
-    def write(self, signal: Signal, value: float) -> None:
-        self.submit(lambda link: link.write(signal, value))
+    def write(self, signal: Readable, value: float) -> None:
+        self.command(f"{signal} = {format_number(value)}", lambda link: link.write(signal, value))
+
+    def command(self, text: str, work: Work) -> None:
+        """The event log gets the text once the work is done."""
+        post = self.poster()
+
+        def run(link: Connection) -> None:
+            work(link)
+            post(partial(self.happened.emit, Event("You", text)))
+
+        self.submit(run)
 
     def poster(self) -> Callable[[Callable[[], object]], None]:
         """For work to call back on the window's thread, for as long as this connection lasts."""
         return partial(self._post, self._line)
 
-    def _post(self, line: _Line | None, action: Callable[[], object]) -> None:
-        if line and not line.closing:
-            self._posted.emit(line, action)
-
-    def _deliver(self, line: _Line, action: Callable[[], object]) -> None:
+    def _deliver(self, line: Line, action: Callable[[], object]) -> None:
         if line is self._line:
             action()
 
-    def _take(self, line: _Line, sample: Sample, is_simulator: bool) -> None:
+    def _take(self, line: Line, sample: Sample, link: Connection) -> None:
         line.sample_waiting = False
-        before, self.sample, self.is_simulator = self.sample, sample, is_simulator
-        if before is None or before.status != sample.status:
+        before, overdue, self.sample, self.overdue = self.sample, self.overdue, sample, False
+        if before is None:
+            self.is_simulator, self.moves_steel, self.profile = (
+                link.is_simulator,
+                link.moves_steel,
+                link.profile,
+            )
+            where = line.target or "the simulator"
+            self.happened.emit(Event("Link", "It is back" if self.lost else f"Connected to {where}"))
+            self.lost = ""
+        if before is None or before.status != sample.status or overdue:
             self.changed.emit()
         self.sampled.emit(sample)
 
-    def _end(self, message: str) -> None:
-        self.hang_up()
-        self.failed.emit(message)
+    def _look_for_silence(self) -> None:
+        since = self._line.waiting_since if self._line else None
+        if self.live and since and time.monotonic() - since > _OVERDUE_SECONDS:
+            self.overdue = True
+            self.changed.emit()
 
-    # Everything below runs on the line's thread.
+    def _end(self, line: Line, message: str) -> None:
+        if line.target is None or not (self.connected or self.lost):
+            self.hang_up()
+            self.failed.emit(message)
+            return
+        dropped = any(line.requests.get() for _ in range(line.requests.qsize()))
+        if not self.lost:
+            self.happened.emit(Event("Link", f"Lost: {message}", fault=True))
+        self.sample, self.overdue, self.lost = None, False, message
+        self._start(line.target)
+        if line.interrupted or dropped:
+            self.failed.emit(message + "\nWhat was still waiting to be sent never will be." * dropped)
 
-    def _run(self, line: _Line) -> None:
-        message = "The connection has ended through a fault in MC Builder."
-        try:
-            with Connection(line.target or self._embedded_target(line)) as link:
-                self._serve(line, link)
-        except UserError as error:
-            message = str(error)
-            with self._starting:
-                if line.target is None and self.embedded and (obituary := self.embedded.obituary()):
-                    message = f"{obituary}\nYour project is unharmed. Download starts a new simulator."
-        finally:
-            self._post(line, partial(self._end, message))
+    # Everything below runs on a line's thread.
 
-    def _embedded_target(self, line: _Line) -> Target:
+    def _post(self, line: Line | None, action: Callable[[], object]) -> None:
+        if line and not line.closing.is_set():
+            self._posted.emit(line, action)
+
+    def locate(self, line: Line) -> Target:
+        if line.target:
+            for earlier in self._lines[: self._lines.index(line)] if line in self._lines else ():
+                earlier.join(1)  # a serial port can be opened only once
+            return line.target
         with self._starting:
-            if line.closing:
+            if line.closing.is_set():
                 raise LinkLostError
             if self.embedded and self.embedded.process.poll() is not None:
                 self.embedded.stop()
@@ -170,41 +217,24 @@ class Session(QObject):
             self.embedded = self.embedded or EmbeddedSimulator()
             return self.embedded.target
 
-    def _serve(self, line: _Line, link: Connection) -> None:
-        start = next_poll = time.monotonic()
-        while not line.closing:
-            if time.monotonic() >= next_poll:
-                next_poll = time.monotonic() + POLL_SECONDS
-                if not line.sample_waiting:
-                    line.sample_waiting = True
-                    self._post(line, partial(self._take, line, self._poll(link, start), link.is_simulator))
-            try:
-                self._do_chores(line, link)
-                work = line.requests.get(
-                    timeout=max(min([next_poll, *line.chores.values()]) - time.monotonic(), 0)
-                )
-                if work and not line.closing:
-                    work(link)
-            except (queue.Empty, CancelledError):
-                pass
-            except LinkLostError:
-                raise
-            except UserError as error:
-                self._post(line, partial(self.failed.emit, str(error)))
+    def wanted(self) -> list[Readable]:
+        return [signal for signals in self._wanted.values() for signal in signals]
 
-    def _do_chores(self, line: _Line, link: Connection) -> None:
-        for chore, due in list(line.chores.items()):
-            if due <= time.monotonic() and line.requests.empty():  # a request may be to stop it
-                del line.chores[chore]
-                if (wait := chore(link)) is not None:
-                    line.chores[chore] = time.monotonic() + wait
+    def note_exchange(self, exchange: Exchange) -> None:
+        self.traffic.append(exchange)
+        self.exchanges += 1
+        self.failures += has_failed(exchange)
+        if has_failed(exchange) or changes_something(exchange.request):
+            self.notable.append(exchange)
 
-    def _poll(self, link: Connection, start: float) -> Sample:
-        signals = [STATUS, *(signal for signals in self._wanted.values() for signal in signals)]
-        if not link.is_simulator:
-            return Sample(time.monotonic() - start, link.read(signals, self.project))
-        # The time travels in one request with the axes' values, or the plot would show their skew as jitter.
-        signals.sort(key=lambda signal: not isinstance(signal, AxisSignal) or signal.outside)
-        values = link.read([PanelSignal.UPTIME, *signals])
-        seconds = values[PanelSignal.UPTIME]
-        return Sample(0.0 if isinstance(seconds, UserError) else seconds, values, link.pace())
+    def post_sample(self, line: Line, sample: Sample, link: Connection) -> None:
+        self._post(line, partial(self._take, line, sample, link))
+
+    def post_failure(self, line: Line, message: str) -> None:
+        self._post(line, partial(self.failed.emit, message))
+
+    def post_end(self, line: Line, message: str) -> None:
+        with self._starting:
+            if line.target is None and self.embedded and (obituary := self.embedded.obituary()):
+                message = f"{obituary}\nYour project is unharmed. Download starts a new simulator."
+        self._post(line, partial(self._end, line, message))

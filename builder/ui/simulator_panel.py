@@ -20,7 +20,8 @@ from builder.editors.fields import Group
 from builder.editors.widgets import Scroller, label, row, toggle_button
 from builder.fieldbus.asda import Alarm, describe_alarm
 from builder.project.signals import ENCODER, AxisField, AxisSignal, PanelSignal, Signal
-from builder.ui.session import Sample, Session
+from builder.ui.line import Sample
+from builder.ui.session import Session
 from builder.ui.status_bar import INPUTS, OUTPUTS, Lamp
 
 _PACES = {
@@ -163,7 +164,7 @@ class SimulatorPanel(Scroller):
         self._follow_session()
 
     def _follow_session(self) -> None:
-        usable = self._session.connected and self._session.is_simulator
+        usable = self._session.may_write and self._session.is_simulator
         self._hint.setVisible(not usable)
         for group in self._groups:
             group.setEnabled(usable)

@@ -12,14 +12,15 @@ from builder.controller.leds import front_panel
 from builder.controller.registers import STATUS_TEXTS, Status, describe_status
 from builder.editors.theme import theme
 from builder.editors.widgets import label, row, set_tone, tooltip
+from builder.link.connection import STATUS
+from builder.link.events import HARMLESS
 from builder.project.signals import DeviceSignal
+from builder.ui.line import Sample
 from builder.ui.online import Online
-from builder.ui.session import Sample
 
 INPUTS, OUTPUTS = (
     [DeviceSignal(Device(kind, n), DataType.BOOL) for n in range(COUNTS[kind])] for kind in "IQ"
 )
-_HARMLESS = Status.RUNNING | Status.DOWNLOADING | Status.NO_NODES
 
 
 class Lamp(QWidget):
@@ -63,7 +64,7 @@ class StatusBar(QStatusBar):
             lamp.setToolTip(str(signal))
         self.lamps["ETH"].setToolTip("Lit while the controller answers over Modbus TCP.")
         inputs, outputs = ([self.points[signal] for signal in signals] for signals in (INPUTS, OUTPUTS))
-        panel = QWidget()
+        panel = self._panel = QWidget()
         panel.setLayout(
             layout := row(
                 *self.lamps.values(), label(" I ", "muted"), *inputs, label("  Q ", "muted"), *outputs
@@ -89,23 +90,33 @@ class StatusBar(QStatusBar):
         self.progress.setVisible(self._online.transferring)
         self.cancel.setVisible(self._online.transferring)
         self.outdated.setVisible(self._online.outdated)
-        self.status.setVisible(session.connected)
-        if session.sample is None:
-            self.link.setText("Connecting…" if session.active else "Not connected")
-            set_tone(self.link, "muted")
+        self.status.setVisible(session.has_controller and session.live)
+        self._panel.setVisible(session.profile is None)
+        if session.sample is None or session.overdue:
+            trouble = "Link lost" if session.lost else "No answer" if session.overdue else ""
+            self.link.setText(trouble or ("Connecting…" if session.active else "Not connected"))
+            set_tone(self.link, "error" if trouble else "muted")
             for lamp in (*self.lamps.values(), *self.points.values()):
                 lamp.light("")
             return
-        kind = "Simulator" if session.is_simulator else "REAL DEVICE"
-        self.link.setText(f"{kind} {session.target}" if session.target else kind)
-        set_tone(self.link, "heading" if session.is_simulator else "warning")
+        self.link.setText(
+            "REAL DEVICE" if session.moves_steel else f"Simulator {session.target or ''}".strip()
+        )
+        set_tone(self.link, "warning" if session.moves_steel else "heading")
         status = session.sample.status
         self.status.setText(f"{describe_status(status)}  (D6511 = {status.value:04X}h)")
+        if session.sample.number(STATUS) is None:
+            self.status.setText("It has no D6511: is it the motion module?")
         self.status.setToolTip(
             tooltip("\n".join(": ".join(texts) for bit, texts in STATUS_TEXTS.items() if bit & status))
         )
         set_tone(
-            self.status, "error" if status & ~_HARMLESS else "good" if status & Status.RUNNING else "muted"
+            self.status,
+            "error"
+            if status & ~HARMLESS | status & Status.HALTED
+            else "good"
+            if status & Status.RUNNING
+            else "muted",
         )
 
     def _light(self, sample: Sample) -> None:
@@ -113,6 +124,7 @@ class StatusBar(QStatusBar):
         for name, led in front_panel(sample.status).items():
             self.lamps[name].light(("error" if led.red else "good") if led.pattern.lit_at(now) else "")
             self.lamps[name].setToolTip(led.meaning)
-        self.lamps["ETH"].light("good")
+        target = self._online.session.target
+        self.lamps["ETH"].light("" if target and target.serial else "good")
         for signal, lamp in self.points.items():
             lamp.light("good" if sample.number(signal) else "")

@@ -13,11 +13,13 @@ from builder.editors.document import Document
 from builder.editors.page import Page
 from builder.editors.theme import DARK, theme
 from builder.editors.widgets import label
-from builder.ui.actions import cam, cnc, general, program
+from builder.ui.actions import cam, cnc, general, monitor, program
+from builder.ui.banner import Banner
 from builder.ui.cam_online import CamOnline
 from builder.ui.cnc_online import CncOnline
 from builder.ui.commands import Commands
 from builder.ui.files import ProjectFiles
+from builder.ui.hardware import Hardware
 from builder.ui.navigation import ProblemList, ProjectTree
 from builder.ui.online import Online
 from builder.ui.program_online import ProgramOnline
@@ -47,6 +49,10 @@ class MainWindow(QMainWindow):
         self.cam_online = CamOnline(self.pages.cams, self.online)
         self.cnc_online = CncOnline(self.pages.cnc, self.online)
         self.program_online = ProgramOnline(self.pages.programs, self.online)
+        self.hardware, self.banner = (
+            Hardware(self, self.document, self.files, self.online),
+            Banner(self.online),
+        )
         self.commands = Commands(self, general.menus(self), self.files)
         self.setCentralWidget(self.pages)
         self.setStatusBar(self.status)
@@ -58,6 +64,7 @@ class MainWindow(QMainWindow):
         for key, restore in {"geometry": self.restoreGeometry, "layout": self.restoreState}.items():
             if isinstance(saved := settings.value(key), QByteArray):
                 restore(saved)
+        self.banner.refresh()
 
     def _add_toolbars(self) -> None:
         toolbar = self.toolbar = self.addToolBar("Toolbar")
@@ -66,13 +73,17 @@ class MainWindow(QMainWindow):
         self.commands.fill(toolbar, "new open save | undo redo |")
         toolbar.addWidget(label(" Target ", "muted"))
         toolbar.addWidget(self.online.targets)
-        self.commands.fill(toolbar, "+connect +disconnect +download | +run +stop +reset")
+        self.commands.fill(toolbar, "connection +connect +disconnect +download | +run +stop +reset")
+        self.addToolBarBreak()
+        self.addToolBar(self.banner)
         self.commands.fill(self.pages.axes.toolbar, "+add_axis +edit_axis +duplicate_axis +remove_axis")
         for editor, buttons, menu in (
             (self.pages.cams, cam.TOOLBAR, cam.CONTEXT_MENU),
             (self.pages.cnc, cnc.TOOLBAR, ""),
             (self.pages.programs, program.TOOLBAR, program.CONTEXT_MENU),
             (self.pages.symbols, program.SYMBOL_TOOLBAR, program.SYMBOL_MENU),
+            (self.pages.monitor, monitor.TOOLBAR, monitor.CONTEXT_MENU),
+            (self.pages.scope, monitor.SCOPE_TOOLBAR, ""),
         ):
             self.commands.fill(editor.toolbar, buttons)
             editor.menu_wanted.connect(partial(self.commands.pop_up, menu))
@@ -137,12 +148,15 @@ class MainWindow(QMainWindow):
 
     def _show_live(self) -> None:
         """The wide editors show what goes on themselves."""
-        if not isinstance(self.pages.currentWidget(), Page):
+        if not self._wide:
             self.pages.show_page(self.pages.monitor)
 
     def _make_room(self) -> None:
         """The wide editors start without the simulator panel. Each kind of page remembers its choice."""
-        dock, wide = self.docks[self.panel], isinstance(self.pages.currentWidget(), Page)
+        dock, wide = (
+            self.docks[self.panel],
+            isinstance(page := self.pages.currentWidget(), Page) and page.wide,
+        )
         if wide != self._wide and not dock.isFloating():
             self._panel_shown[self._wide] = not dock.isHidden()
             dock.setVisible(self._panel_shown[wide])

@@ -1,6 +1,7 @@
 """The tabbed editors, and the way from a place in the project to the editor that shows it."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtWidgets import QTabBar, QTabWidget, QToolButton, QWidget
 
@@ -17,7 +18,8 @@ from builder.editors.theme import theme
 from builder.project.problems import KeyPath
 from builder.project.source_map import SourceMap
 from builder.ui.monitor.view import Monitor
-from builder.ui.navigation import MONITOR, TEXT
+from builder.ui.navigation import MONITOR, SCOPE, TEXT
+from builder.ui.scope.view import Scope
 from builder.ui.session import Session
 from builder.ui.start_page import StartPage
 
@@ -34,6 +36,8 @@ class Workspace(QTabWidget):
             TextEditor(document),
             Monitor(document, session),
         )
+        self.scope = Scope(document, session)
+        self.monitor.scope_wanted.connect(lambda names: self.on(self.scope, partial(self.scope.add, names))())
         self.cams = CamEditor(document)
         self.cnc = CncEditor(document)
         self.programs, self.symbols = ProgramEditor(document), SymbolEditor(document)
@@ -44,6 +48,8 @@ class Workspace(QTabWidget):
             "nc": self.cnc,
             "program": self.programs,
             "symbol": self.symbols,
+            "watch": self.monitor,
+            "scope": self.scope,
         }
         self._titles: dict[QWidget, str] = {
             self.start: "Start",
@@ -55,6 +61,7 @@ class Workspace(QTabWidget):
             self.cnc: "CNC",
             self.text: "Project text",
             self.monitor: "Monitor",
+            self.scope: "Scope",
         }
         self.close_buttons: dict[QWidget, QToolButton] = {}
         for page, title in self._titles.items():
@@ -106,8 +113,8 @@ class Workspace(QTabWidget):
 
     def go_to(self, path: KeyPath, line: int = 0) -> None:
         readable = self._document.readable
-        if path in (MONITOR, TEXT):
-            self.show_page(self.monitor if path == MONITOR else self.text)
+        if page := {MONITOR: self.monitor, SCOPE: self.scope, TEXT: self.text}.get(path):
+            self.show_page(page)
         elif readable and path[:1] == ("controller",):
             self.show_page(self.settings)
             self.settings.cycle.setFocus()

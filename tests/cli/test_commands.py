@@ -6,7 +6,6 @@ import sys
 import pytest
 
 from builder.cli import desktop
-from builder.cli.main import main
 from builder.errors import UserError
 from tests.served import ONE_MOVE, Master, eventually
 
@@ -19,16 +18,6 @@ def project(tmp_path):
     path = tmp_path / "送料 line.mcproj"
     path.write_bytes(ONE_MOVE.encode())
     return path
-
-
-@pytest.fixture
-def cli(capsys):
-    def call(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            main([str(argument) for argument in arguments])
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture

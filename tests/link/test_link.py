@@ -11,7 +11,7 @@ from builder.link.client import Client
 from builder.link.connection import Connection
 from builder.link.embedded import EmbeddedSimulator
 from builder.link.failures import DeviceRefusedError, LinkLostError
-from builder.link.polling import plan
+from builder.link.polling import MOTION_MODULE, place_of, plan
 from builder.link.target import Target, parse_target
 from builder.link.transfer import CancelledError
 from builder.project import image
@@ -83,14 +83,16 @@ def test_bad_signals(text):
 
 
 def test_requests_are_merged_but_never_cross_a_hole_or_split_a_pair():
-    requests = plan(signals("D0 D62:real D63:real D6509 D6511 M0 M255 M256 D0:dint"))
+    requests = plan(
+        map(place_of, signals("D0 D62:real D63:real D6509 D6511 M0 M255 M256 D0:dint")), MOTION_MODULE
+    )
     assert [(request.address, request.count) for request in requests] == [
+        (0x800, 256),
+        (0x900, 1),
         (0x1000, 64),
         (0x103F, 2),
         (0x996D, 1),
         (0x996F, 1),
-        (0x800, 256),
-        (0x900, 1),
     ]
 
 

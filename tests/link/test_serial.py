@@ -1,4 +1,3 @@
-import contextlib
 import random
 import shutil
 import struct
@@ -13,21 +12,11 @@ from builder.link.client import Client
 from builder.link.connection import Connection
 from builder.link.failures import LinkLostError
 from builder.link.target import Target, parse_target
-from tests.cable import Cable
+from tests.cable import Cable, wired
 from tests.foreign import ForeignDevice
-from tests.served import ONE_MOVE, Served
+from tests.served import ONE_MOVE
 
 RTU, ASCII = SerialFormat("rtu", 115200, "8N2"), SerialFormat()
-
-
-@contextlib.contextmanager
-def wired(settings, text=None, unit=2, **options):
-    with Cable() as cable:
-        served = Served(text, serial=(cable.device, settings, unit), **options)
-        try:
-            yield cable, served, Target(cable.master, unit=unit, serial=settings, timeout=5, gap=0)
-        finally:
-            served.stop()
 
 
 def converse(cable, request, size):

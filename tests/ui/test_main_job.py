@@ -9,7 +9,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from builder.link.client import Client
-from tests.foreign import ForeignDevice
 from tests.served import ONE_MOVE
 
 
@@ -114,17 +113,6 @@ def test_another_target_asks_first_and_upload_opens_its_project(launch, serve):
     assert launch().window.online.targets.itemText(1) == str(served.target)
 
 
-def test_a_real_device_is_plain_to_see_and_takes_no_download(user):
-    with ForeignDevice({0x996F: [0x0C00], 0xE000: [0] * 53}) as device:
-        user.type(user.window.online.targets.lineEdit(), str(device.target))
-        user.tool("connect")
-        user.wait(lambda: "A drive is offline" in user.status)
-        assert user.window.status.link.text().startswith("REAL DEVICE")
-        assert not user.window.commands["download"].isEnabled()
-        assert not user.window.panel.pause.isEnabled()
-        user.tool("disconnect")
-
-
 def test_the_simulator_panel(user):
     panel = user.window.panel
     user.download()
@@ -181,7 +169,7 @@ def test_the_plot_can_be_held_widened_and_thinned(user):
 def test_samples_do_not_pile_up_behind_a_busy_window(user):
     user.download()
     session = user.window.online.session
-    with mock.patch.object(session, "_poll", wraps=session._poll) as poll:
+    with mock.patch.object(session._line, "_poll", wraps=session._line._poll) as poll:
         time.sleep(0.3)
         assert poll.call_count <= 1
         user.wait(lambda: poll.call_count > 3)

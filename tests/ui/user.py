@@ -50,7 +50,9 @@ class User:
         dialog.accept()
         self.settle()
 
-    def drag(self, widget, start, end, modifier=Qt.KeyboardModifier.NoModifier, release=True, button=LEFT):
+    def drag(
+        self, widget, start, end, modifier=Qt.KeyboardModifier.NoModifier, release=True, button=LEFT, pause=0
+    ):
         QTest.mousePress(widget, button, modifier, start)
         for step in (1, 2, 3, 4):
             place = QPointF(start + (end - start) * step / 4)
@@ -62,6 +64,8 @@ class User:
                 button,
                 modifier,
             )
+            if pause:
+                self.qtbot.wait(pause)
             QApplication.sendEvent(widget, event)
         if release:
             QTest.mouseRelease(widget, button, modifier, end)
@@ -79,6 +83,8 @@ class User:
         self.double_click(table, table.visualRect(index))
         editor = table.indexWidget(index)
         self.type(editor, text)
+        if isinstance(editor, QLineEdit) and editor.completer():
+            editor.completer().popup().hide()
         QTest.keyClick(editor, Qt.Key.Key_Return)
         self.wait(lambda: not table.indexWidget(index))
 
@@ -123,6 +129,12 @@ class User:
     def open(self, path):
         with mock.patch.object(QFileDialog, "getOpenFileName", return_value=(str(path), "")):
             self.tool("open")
+        self.settle()
+
+    def connect(self, target):
+        self.type(self.window.online.targets.lineEdit(), str(target))
+        self.tool("connect")
+        self.wait(lambda: self.window.online.session.connected)
         self.settle()
 
     def download(self):

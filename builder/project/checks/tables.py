@@ -11,6 +11,7 @@ from builder.project.checks.nc import check_nc_programs
 from builder.project.model import Cam, NcProgram
 from builder.project.problems import Problem, warning
 from builder.project.signals import parse_signal
+from builder.project.watch import Line, expand
 
 
 def check_tables(binding: Binding) -> Iterator[Problem]:
@@ -19,12 +20,15 @@ def check_tables(binding: Binding) -> Iterator[Problem]:
     yield from check_cams(project)
     yield from _check_ids("nc", project.nc, STORED_PROGRAMS)
     yield from check_nc_programs(binding)
-    for index, table in enumerate(project.watch):
-        for row, text in enumerate(table.signals):
-            try:
-                parse_signal(text, binding)
-            except UserError as error:
-                yield warning(("watch", index, "signals", row), str(error))
+    for key in ("watch", "scope"):
+        for index, table in enumerate(getattr(project, key)):
+            for row, text in enumerate(() if table.profile else table.signals):
+                try:
+                    names = expand(Line.of(text), binding.symbols)
+                    parse_signal(names[0], binding)
+                    parse_signal(names[-1], binding)
+                except UserError as error:
+                    yield warning((key, index, "signals", row), str(error))
 
 
 def _check_ids(key: str, items: Sequence[Cam | NcProgram], most: int) -> Iterator[Problem]:

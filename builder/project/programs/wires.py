@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from builder.controller.datatypes import try_number
-from builder.project.model import Block, Program, Project, Value
+from builder.project.model import Block, Program, Project, ScopePlot, Value, WatchTable
 
 
 class Source(NamedTuple):
@@ -46,6 +46,9 @@ class Wires:
         return short if self.source(short, program) == source else f"{owner.name}.{short}"
 
 
+_Signals = TypeVar("_Signals", WatchTable, ScopePlot)
+
+
 def with_values(project: Project, change: Callable[[Value, int | None], Value | None]) -> Project:
     """Passes every pin's value, with its program, and every watched signal through `change`.
 
@@ -60,14 +63,13 @@ def with_values(project: Project, change: Callable[[Value, int | None], Value | 
         blocks = tuple(changed_block(block, number) for block in program.block)
         return program if blocks == program.block else program.changed(block=blocks)
 
-    watch = tuple(
-        table.changed(
-            signals=tuple(str(new) for text in table.signals if (new := change(text, None)) is not None)
-        )
-        for table in project.watch
-    )
+    def changed_list(table: _Signals) -> _Signals:
+        kept = (str(new) for text in table.signals if (new := change(text, None)) is not None)
+        return table if table.profile else table.changed(signals=tuple(kept))
+
+    watch, scope = tuple(map(changed_list, project.watch)), tuple(map(changed_list, project.scope))
     programs = tuple(changed_program(program, number) for number, program in enumerate(project.program))
-    return project.changed(program=programs, watch=watch)
+    return project.changed(program=programs, watch=watch, scope=scope)
 
 
 def rewired(

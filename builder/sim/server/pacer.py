@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
+from builder.sim.server.recorder import Recorder
 from builder.sim.simulator import Simulator
 
 _SLICE_SECONDS = 0.002  # requests wait no longer than this for their turn
@@ -15,6 +16,7 @@ _BREATH_SECONDS = 0.0001  # flat out with no pause at all, the other threads wou
 class Pacer:
     def __init__(self, simulator: Simulator, clock: Callable[[], float] = time.perf_counter) -> None:
         self.factor = 1.0  # 0 is paused, infinity flat out
+        self.recorders: list[Recorder] = []
         self._simulator, self._clock = simulator, clock
         self._due, self._asked = clock(), False
 
@@ -29,6 +31,8 @@ class Pacer:
         """Runs the cycles whose time has come, and says how many seconds there are until the next."""
         if self.factor == 0:
             return _IDLE_SECONDS
+        if self.factor > 1 and any(recorder.crowded for recorder in self.recorders):
+            return _SLICE_SECONDS  # better slower than a trace with holes
         now = start = self._clock()
         slice_end = now + _SLICE_SECONDS
         self._due = max(self._due, now - _LONGEST_DEBT_SECONDS)

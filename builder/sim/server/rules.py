@@ -3,16 +3,9 @@
 import ipaddress
 from typing import NamedTuple
 
-from builder.controller.modbus import EXTENSIONS, READS, Function, Service
+from builder.controller.modbus import EXTENSIONS, changes_something
 
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
-_HARMLESS_SERVICES = (bytes([Service.READ_SIGNALS]), bytes([Service.PACE, 0]))
-
-
-def changes_something(request: bytes) -> bool:
-    if request[0] == Function.SIMULATOR:
-        return not request[1:].startswith(_HARMLESS_SERVICES)
-    return request[0] not in READS and request[0] != Function.IDENTIFY
 
 
 class Rules(NamedTuple):

@@ -1,4 +1,7 @@
-"""What only a simulator answers: who it is, signals by name, and the pace."""
+"""What only a simulator answers: who it is, signals by name, traces, and the pace."""
+
+from collections.abc import Callable
+from functools import partial
 
 import builder
 from builder.controller import modbus
@@ -6,6 +9,7 @@ from builder.controller.modbus import SERVICE_HEADER, SIGNAL_VALUE, Outcome, Ref
 from builder.errors import UserError
 from builder.sim.server.devices import require
 from builder.sim.server.host import Host
+from builder.sim.server.recorder import Recorder
 
 _BASIC_STREAM, _ONE_OBJECT = 1, 4
 _CONFORMITY = 0x81  # basic identification, also one object at a time
@@ -25,30 +29,38 @@ def identify(body: bytes) -> bytes:
     return body[:2] + bytes([_CONFORMITY, 0, 0, len(objects)]) + listed
 
 
-def simulator_service(body: bytes, host: Host) -> bytes:
+def simulator_service(body: bytes, host: Host, recorder: Recorder) -> bytes:
     require(len(body) >= SERVICE_HEADER.size and body[1] == len(body) - SERVICE_HEADER.size)
-    require(body[0] in _SERVICES, Refusal.FUNCTION)
+    services: dict[int, Callable[[bytes], bytes]] = {
+        Service.READ_SIGNALS: partial(_read_signals, host),
+        Service.WRITE_SIGNAL: partial(_write_signal, host),
+        Service.PACE: partial(_pace, host),
+        Service.STEP: partial(_step, host),
+        Service.TRACE_SIGNAL: partial(_trace_signal, recorder),
+        Service.READ_TRACE: partial(_read_trace, recorder),
+    }
+    require(body[0] in services, Refusal.FUNCTION)
     try:
-        outcome, payload = Outcome.DONE, _SERVICES[body[0]](body[SERVICE_HEADER.size :], host)
+        outcome, payload = Outcome.DONE, services[body[0]](body[SERVICE_HEADER.size :])
     except UserError as error:
         outcome, payload = Outcome.REFUSED, str(error).encode()[: modbus.MAX_SERVICE_PAYLOAD]
     return SERVICE_HEADER.pack(outcome, len(payload)) + payload
 
 
-def _read_signals(payload: bytes, host: Host) -> bytes:
+def _read_signals(host: Host, payload: bytes) -> bytes:
     names, simulator = payload.decode(errors="replace").split("\n"), host.simulator
     require(len(names) * SIGNAL_VALUE.size <= modbus.MAX_SERVICE_PAYLOAD)
     return b"".join(SIGNAL_VALUE.pack(simulator.read(simulator.signal(name))) for name in names)
 
 
-def _write_signal(payload: bytes, host: Host) -> bytes:
+def _write_signal(host: Host, payload: bytes) -> bytes:
     require(len(payload) > SIGNAL_VALUE.size)
     signal = host.simulator.signal(payload[SIGNAL_VALUE.size :].decode(errors="replace"))
     host.simulator.write(signal, SIGNAL_VALUE.unpack_from(payload)[0])
     return b""
 
 
-def _pace(payload: bytes, host: Host) -> bytes:
+def _pace(host: Host, payload: bytes) -> bytes:
     if payload:
         require(len(payload) == SIGNAL_VALUE.size)
         (factor,) = SIGNAL_VALUE.unpack(payload)
@@ -57,16 +69,18 @@ def _pace(payload: bytes, host: Host) -> bytes:
     return SIGNAL_VALUE.pack(host.pacer.factor)
 
 
-def _step(payload: bytes, host: Host) -> bytes:
+def _step(host: Host, payload: bytes) -> bytes:
     require(not payload)
     host.pacer.set_factor(0)
     host.simulator.step()
     return b""
 
 
-_SERVICES = {
-    Service.READ_SIGNALS.value: _read_signals,
-    Service.WRITE_SIGNAL.value: _write_signal,
-    Service.PACE.value: _pace,
-    Service.STEP.value: _step,
-}
+def _trace_signal(recorder: Recorder, payload: bytes) -> bytes:
+    recorder.add(payload.decode(errors="replace")) if payload else recorder.clear()
+    return b""
+
+
+def _read_trace(recorder: Recorder, payload: bytes) -> bytes:
+    require(not payload)
+    return b"".join(map(SIGNAL_VALUE.pack, recorder.take(modbus.MAX_SERVICE_PAYLOAD // SIGNAL_VALUE.size)))

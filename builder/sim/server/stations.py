@@ -1,10 +1,10 @@
 """Request in, reply out: one master's conversation with the motion module or with the PLC module."""
 
-from builder.controller.modbus import EXCEPTION_FLAG, Function, Refusal
+from builder.controller.modbus import EXCEPTION_FLAG, Function, Refusal, changes_something
 from builder.sim.server import services
 from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, RequestError, require
 from builder.sim.server.host import Host
-from builder.sim.server.rules import changes_something
+from builder.sim.server.recorder import Recorder
 from builder.sim.server.transfer import ProjectTransfer
 
 
@@ -36,9 +36,13 @@ class MotionStation(Station):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._transfer = ProjectTransfer(host)
+        self._recorder = Recorder(host.simulator)
+        host.pacer.recorders.append(self._recorder)
 
     def close(self) -> None:
         self._transfer.abandon()
+        self._recorder.clear()
+        self.host.pacer.recorders.remove(self._recorder)
 
     def _serve(self, function: int, body: bytes) -> bytes:
         match function:
@@ -51,7 +55,7 @@ class MotionStation(Station):
             case Function.IDENTIFY:
                 return services.identify(body)
             case Function.SIMULATOR:
-                return services.simulator_service(body, self.host)
+                return services.simulator_service(body, self.host, self._recorder)
         return MOTION_MODULE.serve(function, body, self.host.simulator.engine.memory.banks)
 
 

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from builder.controller.registers import Status
-from builder.ui.actions import cam, cnc, program
+from builder.ui.actions import cam, cnc, controller, monitor, program
 from builder.ui.actions.declaration import Action, Items
 
 if TYPE_CHECKING:
@@ -19,8 +18,7 @@ _Key = QKeySequence.StandardKey
 
 def menus(window: "MainWindow") -> dict[str, Items]:
     files, online, pages, stack = window.files, window.online, window.pages, window.document.undo_stack
-    session, axes = online.session, pages.axes
-
+    axes = pages.axes
     on_axes = partial(pages.on, axes)
 
     def shared(name: str, title: str, icon: str, shortcut: str | QKeySequence.StandardKey) -> Action:
@@ -33,20 +31,11 @@ def menus(window: "MainWindow") -> dict[str, Items]:
         """A G-code file is not part of the project, and has its own history."""
         return lambda: pages.offers().get(name, run)()
 
-    def view(name: str, title: str, icon: str, key: int, page: QWidget) -> Action:
+    def view(name: str, title: str, icon: str, key: int | str, page: QWidget) -> Action:
         return Action(name, title, icon, f"Ctrl+{key}", partial(pages.show_page, page))
 
     def chosen() -> bool:
         return axes.selected is not None
-
-    def running() -> bool:
-        return session.sample is not None and Status.RUNNING in session.sample.status
-
-    def can_download() -> bool:
-        return not online.transferring and (session.is_simulator or not session.connected)
-
-    def can_upload() -> bool:
-        return session.connected and can_download()
 
     return {
         "&File": [
@@ -110,32 +99,15 @@ def menus(window: "MainWindow") -> dict[str, Items]:
         "&Program": program.menu(pages, window.program_online),
         "Ca&m": cam.menu(pages, window.cam_online),
         "C&NC": cnc.menu(pages, window.cnc_online),
-        "&Controller": [
-            Action("connect", "&Connect", "lan-connect", "F7", online.open, lambda: not session.active),
-            Action(
-                "disconnect",
-                "D&isconnect",
-                "lan-disconnect",
-                "Shift+F7",
-                session.hang_up,
-                lambda: session.active,
-            ),
-            None,
-            Action("download", "&Download", "download", "F8", online.download, can_download, "accent"),
-            Action("upload", "&Upload", "upload", "Shift+F8", online.upload, can_upload),
-            None,
-            Action(
-                "run", "&Run", "play", "F5", online.run, lambda: session.connected and not running(), "good"
-            ),
-            Action("stop", "&Stop", "stop", "Shift+F5", online.stop, lambda: session.connected, "error"),
-            Action("reset", "R&eset", "restart", "Ctrl+F5", online.reset, lambda: session.connected),
-        ],
+        "&Controller": controller.menu(online, window.hardware),
+        "M&onitor": monitor.menu(pages),
         "&View": [
             view("start", "&Start page", "home-outline", 1, pages.start),
             view("settings", "&Controller", "chip", 2, pages.settings),
             view("axes", "&Axes", "engine-outline", 3, axes),
             view("text", "Project &text", "file-document-outline", 4, pages.text),
             view("monitor", "&Monitor", "chart-line", 5, pages.monitor),
+            view("scope", "Sc&ope", "sine-wave", "Shift+O", pages.scope),
             view("cams", "Cam&s", "chart-bell-curve", 6, pages.cams),
             view("cnc", "C&NC", "code-tags", 7, pages.cnc),
             view("programs", "&Programs", "sitemap-outline", 8, pages.programs),

@@ -1,1 +1,1 @@
-"""The watch table and the live plot."""
+"""Watch tables, the memory view, the axis overview, the logs and the drive panel."""

@@ -5,7 +5,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon, QPixmap
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QVBoxLayout
 
 from builder.controller.devices import MAX_AXIS_NUMBER
 from builder.editors.document import Document
@@ -13,14 +13,16 @@ from builder.editors.plots import make_plot, recolor
 from builder.editors.theme import theme
 from builder.editors.widgets import row, toggle_button, tooltip
 from builder.project.signals import AxisField, AxisSignal
+from builder.ui.line import Sample
 from builder.ui.monitor.history import History
-from builder.ui.session import Sample, Session
+from builder.ui.monitor.pane import Pane
+from builder.ui.session import Session
 
 _SPANS = (5, 10, 30, 120)
 _FEW_AXES = 4  # more get thin lines, which draw far faster, and only their numbers in the legend
 
 
-class AxisPlot(QWidget):
+class AxisPlot(Pane):
     def __init__(self, document: Document, session: Session) -> None:
         super().__init__()
         self._document, self._session = document, session
@@ -49,6 +51,7 @@ class AxisPlot(QWidget):
         self.span.currentIndexChanged.connect(self._redraw)
         self.hold.toggled.connect(self._set_held)
         document.checked.connect(self._follow_project)
+        session.changed.connect(self.subscribe)
         session.sampled.connect(self._take)
         theme.changed.connect(self._restyle)
         self._follow_project()
@@ -69,7 +72,7 @@ class AxisPlot(QWidget):
         self._signals = [
             signal for axis in self._axes for signal in (axis, AxisSignal(axis.node, AxisField.VELOCITY))
         ]
-        self._session.want(self, self._signals)
+        self.subscribe()
         self._history = History(len(self._signals))
         for plot in self._plots:
             plot.clear()
@@ -91,6 +94,11 @@ class AxisPlot(QWidget):
             box.toggled.connect(self._show_chosen)
             self._legend_grid.addWidget(box, *divmod(index, 2 if few else 6))
         self._restyle()
+
+    def subscribe(self) -> None:
+        """Where it costs little, it keeps its history while hidden."""
+        slow = self._session.target and self._session.target.serial
+        self._session.want(self, [] if slow and not self.isVisible() else self._signals)
 
     def _restyle(self) -> None:
         for plot in self._plots:

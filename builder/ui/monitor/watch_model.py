@@ -1,211 +1,197 @@
-"""The watch table's rows: signals from the project, values from the controller."""
+"""A watch table's rows: signals from the project, values from the controller."""
 
+from collections.abc import Callable
+from itertools import groupby
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtCore import Signal as QtSignal
-from PySide6.QtGui import QColor
 
-from builder.controller.datatypes import DataType, parse_number
-from builder.controller.error_ids import ErrorId
-from builder.controller.states import AxisState
 from builder.editors.document import Document
+from builder.editors.tables import Index, ListModel
 from builder.editors.theme import theme
 from builder.editors.widgets import tooltip
 from builder.errors import UserError
-from builder.fieldbus.asda import describe_alarm
-from builder.project.binding import Binding
+from builder.link.naming import Item, Names, in_words
+from builder.link.profiles import library
+from builder.link.profiles.profile import Profile
 from builder.project.model import WatchTable
-from builder.project.signals import (
-    AxisField,
-    AxisSignal,
-    PanelSignal,
-    PinSignal,
-    Signal,
-    checked_write,
-    format_value,
-    parse_signal,
-)
-from builder.ui.session import Sample, Session
+from builder.project.signals import AxisSignal
+from builder.project.watch import Line
+from builder.ui.monitor.cells import Cells
+from builder.ui.session import Session
 
 NAME, VALUE, MEANING = range(3)
-Index = QModelIndex | QPersistentModelIndex
 _Role, _Flag = Qt.ItemDataRole, Qt.ItemFlag
-_ROOT = QModelIndex()
-_ERROR_MEANINGS = {error.value: error.meaning for error in ErrorId}
-_STATE_LABELS = {state.value: state.label for state in AxisState}
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
+    line: int  # a range makes many rows of one
     text: str
-    signal: Signal | None
-    meaning: str  # or, with no signal, what is wrong
-    writable: bool = False
+    item: Item | None
+    meaning: str  # or, with no item, what is wrong
 
 
-def _row(text: str, binding: Binding) -> _Row:
-    try:
-        signal = parse_signal(text, binding)
-    except UserError as error:
-        return _Row(text, None, str(error))
-    if isinstance(signal, AxisSignal):
-        meaning = ", ".join(filter(None, (signal.field.meaning, signal.field.unit)))
-    elif isinstance(signal, PinSignal):
-        meaning = signal.wire.pin.help
-    elif isinstance(signal, PanelSignal):
-        meaning = signal.meaning
-    else:
-        symbol = binding.symbols.get(text.strip().casefold())
-        meaning = symbol.source.comment or str(signal) if symbol else signal.type.name
-    try:
-        checked_write(signal, 0)
-    except UserError:
-        return _Row(text, signal, meaning)
-    return _Row(text, signal, meaning, writable=True)
-
-
-def _value_text(signal: Signal, value: float) -> str:
-    if signal.type is None:
-        return f"{round(value, 4) + 0.0:.4f}"
-    if isinstance(signal, AxisSignal) and signal.field is AxisField.STATE:
-        return f"{int(value)} {_STATE_LABELS.get(int(value), '')}"
-    if isinstance(signal, AxisSignal) and signal.field is AxisField.ALARM and value:
-        return describe_alarm(int(value))
-    return format_value(signal, value)
-
-
-class WatchModel(QAbstractTableModel):
+class WatchModel(ListModel):
     """The last row is empty: typing a name there adds a signal."""
 
-    refused = QtSignal(str)
     reworded = QtSignal()  # a meaning has changed, and may need more or less room
+    listed = QtSignal()
 
     def __init__(self, document: Document, session: Session) -> None:
-        super().__init__()
+        super().__init__(("Signal", "Value", "Meaning"))
         self._document, self._session = document, session
-        self._rows: list[_Row] = []
-        self._sample = Sample(0)
+        self.cells, self.number = Cells(self, session), 0
+        self.rows: list[Row] = []
         self._meanings: list[tuple[str, str]] = []
-        document.checked.connect(self._load)
-        session.sampled.connect(self._take)
-        session.changed.connect(self._repaint)
-        self._load()
+        self._profiles: dict[str, Profile] = {}
+        self._device = ""
+        document.checked.connect(self.load)
+        session.changed.connect(self._follow_device)
+        self.cells.refreshed.connect(self._repaint)
+        self.load()
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self._rows) + 1
+    @property
+    def tables(self) -> tuple[WatchTable, ...]:
+        """If the project has none for the connected device, one is offered, and stored once it is edited."""
+        tables, profile = self._document.project.watch, self._session.profile
+        if any(table.profile.casefold() == self._device.casefold() for table in tables):
+            return tables
+        if profile and self._device:
+            return (*tables, WatchTable(name=profile.title, profile=profile.name, signals=profile.file.watch))
+        return (*tables, WatchTable())
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else 3
+    @property
+    def table(self) -> WatchTable:
+        return self.tables[min(self.number, len(self.tables) - 1)]
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        shown = role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return ("Signal", "Value", "Meaning")[section] if shown else None
+    @property
+    def is_for_device(self) -> bool:
+        return self.table.profile.casefold() == self._device.casefold()
+
+    def names(self) -> Names:
+        if (name := self.table.profile) and name not in self._profiles:
+            self._profiles[name] = library.load(name)
+        return Names(self._document.binding, self._profiles.get(name))
+
+    def completions(self) -> list[str]:
+        try:
+            return self.names().known()
+        except UserError:
+            return []
+
+    def choose(self, number: int) -> None:
+        self.number = number
+        self.load()
+
+    def _follow_device(self) -> None:
+        if self._session.connected and self._session.profile_name != self._device:
+            self._device, self._profiles = self._session.profile_name, {}
+            self.choose([table.profile.casefold() for table in self.tables].index(self._device.casefold()))
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = _Flag.ItemIsEnabled | _Flag.ItemIsSelectable
-        if index.column() == NAME:
-            return flags | _Flag.ItemIsEditable if self._document.readable else flags
-        row = self._rows[index.row()] if 0 <= index.row() < len(self._rows) else None
-        if index.column() == VALUE and row and row.signal and row.writable and self._session.connected:
-            return flags | (
-                _Flag.ItemIsUserCheckable if row.signal.type is DataType.BOOL else _Flag.ItemIsEditable
-            )
-        return flags
+        if index.column() == VALUE and index.row() < len(self.rows):
+            return self.cells.flags(self.rows[index.row()].item)
+        flags = self.cells.flags(None)
+        return flags | _Flag.ItemIsEditable if index.column() == NAME and self._document.readable else flags
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        if index.row() == len(self._rows):
+        if index.row() >= len(self.rows):
             blank: dict[int, object] = {
                 _Role.DisplayRole: "Add a signal…",
-                _Role.ForegroundRole: QColor(theme.colors.muted),
+                _Role.ForegroundRole: theme.color("muted"),
             }
             return blank.get(role) if index.column() == NAME else None
-        row = self._rows[index.row()]
+        row = self.rows[index.row()]
         if index.column() == VALUE:
-            return self._value_data(row, role)
+            return self.cells.data(row.item, role)
+        if role == _Role.EditRole:
+            return self.table.signals[row.line]
         text, tone = (row.text, "text") if index.column() == NAME else self._meaning(row)
-        if role in (_Role.DisplayRole, _Role.EditRole):
-            return text
-        if role == _Role.ToolTipRole:
-            return tooltip(text)
-        return QColor(getattr(theme.colors, tone)) if role == _Role.ForegroundRole else None
+        if role in (_Role.DisplayRole, _Role.ToolTipRole):
+            return text if role == _Role.DisplayRole else tooltip(text)
+        return theme.color(tone) if role == _Role.ForegroundRole else None
 
-    def _meaning(self, row: _Row) -> tuple[str, str]:
-        value = self._sample.values.get(row.signal) if row.signal else UserError(row.meaning)
+    def _meaning(self, row: Row) -> tuple[str, str]:
+        value = self.cells.value(row.item.signal) if row.item else UserError(row.meaning)
         if isinstance(value, UserError):
             return str(value), "error"
-        if isinstance(row.signal, PinSignal) and row.signal.wire.pin.name == "ErrorID" and value:
-            return _ERROR_MEANINGS.get(int(value), row.meaning), "warning"
+        if (
+            row.item
+            and value
+            and not isinstance(row.item.signal, AxisSignal)
+            and (words := in_words(row.item.signal, value))
+        ):
+            return words, "warning"
         return row.meaning, "muted"
 
-    def _value_data(self, row: _Row, role: int) -> Any:
-        value = self._sample.number(row.signal) if row.signal else None
-        if role == _Role.ForegroundRole:
-            tone = "muted" if not self._session.connected else "accent" if row.writable else "text"
-            return QColor(getattr(theme.colors, tone))
-        if role == _Role.TextAlignmentRole:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if value is None or row.signal is None:
-            return "–" if role == _Role.DisplayRole else None
-        if role == _Role.CheckStateRole and row.writable and row.signal.type is DataType.BOOL:
-            return Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
-        if role == _Role.DisplayRole:
-            return _value_text(row.signal, value)
-        return format_value(row.signal, value) if role == _Role.EditRole else None
-
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        row = self.rows[index.row()] if index.row() < len(self.rows) else None
+        if index.column() == VALUE:
+            return bool(row and row.item and self.cells.store(row.item, value, role))
+        lines, text = list(self.table.signals), value.strip()
+        at = row.line if row else len(lines)
+        lines[at : at + 1] = [text] * bool(text)
+        return self._store("Edit watch", lines, [text] * bool(text))
+
+    def rewrite(self, label: str, chosen: set[int], change: Callable[[Line], Line | None]) -> None:
+        """None removes a row. A range is split where only a part of it changes."""
+        lines, fresh = [], []
+        for number, members in groupby(enumerate(self.rows), lambda each: each[1].line):
+            text = self.table.signals[number]
+            runs = [
+                (on, [row for _, row in run]) for on, run in groupby(members, lambda each: each[0] in chosen)
+            ]
+            for on, run in runs:
+                ends = dict.fromkeys(Line.of(row.text).name for row in (run[0], run[-1]))
+                line = Line.of(text)._replace(name="-".join(ends)) if len(runs) > 1 else Line.of(text)
+                if not on:
+                    lines.append(str(line) if len(runs) > 1 else text)
+                elif new := change(line):
+                    lines.append(str(new))
+                    fresh.append(str(new))
+        self._store(label, lines, fresh)
+
+    def _store(self, label: str, lines: list[str], fresh: list[str]) -> bool:
         try:
-            if index.column() == NAME:
-                self._rename(index.row(), str(value).strip())
-            elif signal := self._rows[index.row()].signal:
-                checked = role == _Role.CheckStateRole
-                number = Qt.CheckState(value) == Qt.CheckState.Checked if checked else parse_number(value)
-                self._session.write(signal, checked_write(signal, number))
+            for text in fresh:
+                self.names().items(text)
         except UserError as error:
-            self.refused.emit(str(error))
+            self.cells.refused.emit(str(error))
             return False
-        self.refused.emit("")
+        self.cells.refused.emit("")
+        if tuple(lines) != self.table.signals:
+            self.replace(label, self.table.changed(signals=tuple(lines)))
         return True
 
-    def remove(self, rows: set[int]) -> None:
-        self._store(
-            "Remove from watch", [row.text for index, row in enumerate(self._rows) if index not in rows]
-        )
+    def replace(self, label: str, *tables: WatchTable) -> None:
+        self._document.edit(label, self._document.project.with_item("watch", self.number, *tables))
+        self.load()
 
-    def _rename(self, index: int, text: str) -> None:
-        if text:
-            parse_signal(text, self._document.binding)
-        texts = [row.text for row in self._rows]
-        texts[index : index + 1] = [text] if text else []
-        self._store("Edit watch", texts)
+    def add_table(self, name: str) -> None:
+        self.number = len(self._document.project.watch)
+        self.replace("Add watch table", WatchTable(name=name, profile=self._device))
 
-    def _store(self, action: str, texts: list[str]) -> None:
-        project = self._document.project
-        if texts != [row.text for row in self._rows]:
-            first = (project.watch[0] if project.watch else WatchTable()).changed(signals=tuple(texts))
-            self._document.edit(action, project.changed(watch=(first, *project.watch[1:])))
-            self._load()
+    def _rows_of(self, number: int, text: str) -> list[Row]:
+        try:
+            names = self.names()
+            return [Row(number, item.name, item, names.meaning(item)) for item in names.items(text)]
+        except UserError as error:
+            return [Row(number, text, None, str(error))]
 
-    def _load(self) -> None:
-        """Rows change in place, so that a check in the background does not close a cell being typed in."""
-        tables = self._document.project.watch
-        rows = [_row(text, self._document.binding) for text in (tables[0].signals if tables else ())]
-        before, after = len(self._rows), len(rows)
-        if after > before:
-            self.beginInsertRows(_ROOT, before, after - 1)
-        elif after < before:
-            self.beginRemoveRows(_ROOT, after, before - 1)
-        self._rows = rows
-        if after != before:
-            self.endInsertRows() if after > before else self.endRemoveRows()
-        self._session.want(self, [row.signal for row in rows if row.signal])
+    def load(self) -> None:
+        self.number = min(self.number, len(self.tables) - 1)
+        self.rows = [
+            row for number, text in enumerate(self.table.signals) for row in self._rows_of(number, text)
+        ]
+        self.listed.emit()
         self._repaint()
 
-    def _take(self, sample: Sample) -> None:
-        self._sample = sample
-        self._repaint()
+    def subscribe(self, shown: bool) -> None:
+        self.cells.want([row.item.signal for row in self.rows if row.item and shown and self.is_for_device])
 
     def _repaint(self) -> None:
-        self.dataChanged.emit(self.index(0, NAME), self.index(len(self._rows), MEANING))
-        if (meanings := [self._meaning(row) for row in self._rows]) != self._meanings:
+        self.resize(len(self.rows) + 1)
+        if (meanings := [self._meaning(row) for row in self.rows]) != self._meanings:
             self._meanings = meanings
             self.reworded.emit()

@@ -1,0 +1,1 @@
+"""The other devices on the line, each described by a file."""

@@ -1,0 +1,1 @@
+"""Choosing, saving, testing and searching for targets."""

@@ -1,0 +1,174 @@
+"""A target as fields."""
+
+from urllib.parse import urlencode
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+
+from builder.controller.datatypes import format_number
+from builder.controller.modbus import TCP_PORT
+from builder.controller.serial_format import BAUDS, CONTROLLER_FORMATS, MOTION_STATION, SerialFormat
+from builder.editors.widgets import column, label, row
+from builder.errors import UserError
+from builder.link.profiles import library
+from builder.link.profiles.profile import Profile
+from builder.link.target import USUAL_FORMATS, Target, parse_target
+
+_KINDS = {"Ethernet (Modbus TCP)": "tcp", "Serial, ASCII": "ascii", "Serial, RTU": "rtu"}
+_FORMATS = {"ascii": ("7E1", "7O1", "7N1", "7E2", "7N2", "8N1"), "rtu": ("8N2", "8N1", "8E1", "8O1")}
+_WORD_ORDERS = {"As the device comes": "", "Low word first": "low-first", "High word first": "high-first"}
+
+
+def _choice(items: dict[str, str]) -> QComboBox:
+    box = QComboBox()
+    for title, value in items.items():
+        box.addItem(title, value)
+    return box
+
+
+class TargetForm(QWidget):
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.device = _choice({"DVP10MC11T, motion module": ""})
+        self.kind, self.words = _choice(_KINDS), _choice(_WORD_ORDERS)
+        self.host, self.timeout = (
+            QLineEdit(placeholderText="Name or IP address"),
+            QLineEdit(placeholderText="usual"),
+        )
+        self.tcp_port, self.unit = (
+            QSpinBox(minimum=1, maximum=65535, value=TCP_PORT),
+            QSpinBox(maximum=255, value=1),
+        )
+        self.port, self.baud, self.format = QComboBox(editable=True), QComboBox(editable=True), QComboBox()
+        self.baud.addItems([str(baud) for baud in BAUDS])
+        self.port_note, self._gap = label(tone="muted"), ""
+        self._layout = form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        self._speed = column(row(self.baud, label("baud", "muted"), self.format))
+        for title, field in {
+            "Device": self.device,
+            "Link": self.kind,
+            "Host": self.host,
+            "TCP port": self.tcp_port,
+            "Serial port": self.port,
+            "": self.port_note,
+            "Format": self._speed,
+            "Station": self.unit,
+            "32-bit values": self.words,
+            "Time-out, s": self.timeout,
+        }.items():
+            form.addRow(title, field)
+        self.device.activated.connect(self._take_usual_settings)
+        self.kind.activated.connect(self._take_usual_station)
+        self.kind.currentIndexChanged.connect(self._show_kind)
+        for box in (self.device, self.kind, self.port, self.baud, self.format, self.words):
+            box.currentTextChanged.connect(self._note_edit)
+        for signal in (
+            self.host.textChanged,
+            self.timeout.textChanged,
+            self.tcp_port.valueChanged,
+            self.unit.valueChanged,
+        ):
+            signal.connect(self._note_edit)
+        self._ports: dict[str, str] = {}
+        self._show_kind()
+
+    @property
+    def serial(self) -> bool:
+        return bool(self.kind.currentData() != "tcp")
+
+    def list_ports(self, ports: dict[str, str]) -> None:
+        self._ports, typed = ports, self.port.currentText()
+        self.port.clear()
+        self.port.addItems(list(ports))
+        self.port.setEditText(typed or next(iter(ports), ""))
+        self._note_edit()
+
+    def list_profiles(self, titles: dict[str, str]) -> None:
+        for name, title in titles.items():
+            index = self.device.findData(name)
+            self.device.addItem(title, name) if index < 0 else self.device.setItemText(index, title)
+
+    def profile(self) -> Profile | None:
+        return library.load(name) if (name := self.device.currentData()) else None
+
+    def target(self) -> Target:
+        kind, options = self.kind.currentData(), {"unit": str(self.unit.value())}
+        options |= {"timeout": self.timeout.text().strip(), "profile": self.device.currentData()}
+        options["words"] = self.words.currentData() if options["profile"] else ""
+        place = (self.port.currentText() if self.serial else self.host.text()).strip()
+        if not place:
+            raise UserError(
+                "Choose the serial port." if self.serial else "Type the host's name or IP address."
+            )
+        if self.serial:
+            options |= {
+                "baud": self.baud.currentText(),
+                "format": self.format.currentText(),
+                "gap": self._gap,
+            }
+        else:
+            place = f"{f'[{place}]' if place.count(':') > 1 else place}:{self.tcp_port.value()}"
+        try:
+            return parse_target(f"{kind}://{place}?{urlencode({k: v for k, v in options.items() if v})}")
+        except UserError as error:
+            cause = str(error).partition("': ")[2].partition(" Write it as")[0]
+            raise UserError(cause[:1].upper() + cause[1:]) from None
+
+    def show_target(self, target: Target) -> None:
+        if self.device.findData(target.profile) < 0:
+            self.device.addItem(target.profile, target.profile)
+        self.device.setCurrentIndex(self.device.findData(target.profile))
+        self.words.setCurrentIndex(self.words.findData(target.words))
+        self._gap = "" if target.gap is None else format_number(target.gap)
+        self.timeout.setText(format_number(target.timeout) if target.timeout else "")
+        if target.serial:
+            self.port.setEditText(target.host)
+            self._show_settings(target.serial)
+        else:
+            self.kind.setCurrentIndex(0)
+            self.host.setText(target.host)
+            self.tcp_port.setValue(target.port)
+        self.unit.setValue(target.unit)
+
+    def _show_settings(self, settings: SerialFormat) -> None:
+        self.kind.setCurrentIndex(self.kind.findData(settings.framing))
+        self.baud.setEditText(str(settings.baud))
+        if self.format.findText(settings.format) < 0:
+            self.format.addItem(settings.format)
+        self.format.setCurrentText(settings.format)
+
+    def _usable_profile(self) -> Profile | None:
+        try:
+            return self.profile()
+        except UserError:  # Test and Connect say why
+            return None
+
+    def _take_usual_settings(self) -> None:
+        if self.serial:
+            self._show_settings(
+                (profile.formats if (profile := self._usable_profile()) else CONTROLLER_FORMATS)[0]
+            )
+        self._take_usual_station()
+
+    def _take_usual_station(self) -> None:
+        profile = self._usable_profile()
+        self.unit.setValue(profile.file.station if profile else MOTION_STATION if self.serial else 1)
+
+    def _show_kind(self) -> None:
+        for field in (self.host, self.tcp_port):
+            self._layout.setRowVisible(field, not self.serial)
+        for widget in (self.port, self.port_note, self._speed):
+            self._layout.setRowVisible(widget, self.serial)
+        if self.serial:
+            self.format.clear()
+            self.format.addItems(_FORMATS[self.kind.currentData()])
+            self.format.setCurrentText(USUAL_FORMATS[self.kind.currentData()])
+
+    def _note_edit(self) -> None:
+        self.words.setEnabled(bool(self.device.currentData()))
+        none = "" if self._ports else "No serial port was found. Plug the adapter in, or type its name."
+        self.port_note.setText(self._ports.get(self.port.currentText(), none))
+        self.edited.emit()

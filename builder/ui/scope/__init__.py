@@ -1,0 +1,1 @@
+"""The scope: signals over time, triggered or rolling."""
