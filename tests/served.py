@@ -81,9 +81,9 @@ class Master:
 
 
 class Served:
-    def __init__(self, text=None, store=None, serial=None, port=0, **rules):
+    def __init__(self, text=None, store=None, serial=None, port=0, can=None, **rules):
         self.host = Host(
-            ProjectFile.of(text.encode(), "test") if text else None, "test", store, Rules(**rules)
+            ProjectFile.of(text.encode(), "test") if text else None, "test", store, Rules(**rules), can
         )
         lines = [SerialServer(*serial).serve] if serial else []
         self._server = TcpServer("127.0.0.1", port, plc_port=0)
@@ -103,3 +103,4 @@ class Served:
         if self._thread.is_alive():
             self._server.stop()
             self._thread.join()
+            self.host.simulator.close()

@@ -32,6 +32,11 @@ def connect(target: str) -> "Connection":
     return Connection(parse_target(target))
 
 
+def require_confirmation(given: bool, danger: str) -> None:
+    if not given:
+        raise click.UsageError(f"--can sends on a real CAN bus. {danger} Add --confirm to go on.")
+
+
 def split_assignment(text: str) -> tuple[str, float]:
     name, equals, value = text.partition("=")
     if not equals or not name.strip():

@@ -13,14 +13,18 @@ from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH
+from builder.cli.arguments import PATH, require_confirmation
 from builder.controller.modbus import TCP_PORT
 
 if TYPE_CHECKING:
+    from builder.sim.server.host import Host
     from builder.sim.server.rules import Network
     from builder.sim.server.serial_line import SerialServer
 
 _PORT = click.IntRange(0, 65535)
+_DANGER = (
+    "The project starts at once and moves real axes. This is not hard real time, and not a safety device."
+)
 
 
 def _network(text: str) -> "Network":
@@ -49,6 +53,8 @@ def _serial_server(text: str) -> "SerialServer":
 @click.option(
     "--allow", "clients", multiple=True, type=_network, metavar="ADDRESS[/BITS]", help="Admit only these."
 )
+@click.option("--can", metavar="INTERFACE:CHANNEL", help="Drive real drives, through a python-can adapter.")
+@click.option("--confirm", is_flag=True, help="With --can: you know that real axes will move.")
 @click.option("--end-with-input", is_flag=True, hidden=True)
 def serve(
     project: Path | None,
@@ -60,9 +66,11 @@ def serve(
     strict: bool,
     read_only: bool,
     clients: tuple["Network", ...],
+    can: str | None,
+    confirm: bool,
     end_with_input: bool,
 ) -> None:
-    """Run the simulated controller in real time, as a Modbus server."""
+    """Run the simulated controller in real time, as a Modbus server; or, with --can, a real machine."""
     from builder.link.target import Target
     from builder.project.reader import ProjectFile
     from builder.sim.server.host import Host
@@ -70,6 +78,9 @@ def serve(
     from builder.sim.server.store import Store
     from builder.sim.server.tcp import TcpServer
 
+    if can:
+        require_confirmation(confirm, _DANGER)
+        sys.setswitchinterval(0.0005)  # or the adapter's thread could hold a cycle up for 5 ms
     logging.basicConfig(format="%(message)s")
     file = ProjectFile.at(project) if project else None
     # The ports come first: a second server started by mistake must not touch the first one's state.
@@ -80,7 +91,10 @@ def serve(
     with contextlib.ExitStack() as stack:
         server = stack.enter_context(TcpServer(address, port if stated or not serial else 0, plc_port))
         lines = [stack.enter_context(contextlib.closing(_serial_server(serial)))] if serial else []
-        host = Host(file, str(project), Store(state) if state else None, Rules(strict, read_only, clients))
+        host = Host(
+            file, str(project), Store(state) if state else None, Rules(strict, read_only, clients), can
+        )
+        stack.callback(_finish, host)
         if not all(ipaddress.ip_address(bound).is_loopback for bound, _ in server.addresses):
             who = "The allowed clients" if clients else "Anyone who can reach this port"
             what = "read" if read_only else "write and download. See --read-only and --allow"
@@ -94,6 +108,15 @@ def serve(
         if serial:
             click.echo(f"Serial on {serial}")
         server.run(host, *(line.serve for line in lines))
+
+
+def _finish(host: "Host") -> None:
+    runtime = host.simulator
+    runtime.close()
+    if runtime.moves_steel:
+        click.echo(
+            f"Cycles started up to {runtime.jitter_ms:.2f} ms late; {runtime.overruns} overruns.", err=True
+        )
 
 
 def _when_input_ends(action: Callable[[], None]) -> None:

@@ -49,7 +49,7 @@ ADDRESS_AND_COUNT = struct.Struct(">HH")
 
 DEVICE_IDENTIFICATION = 0x0E
 VENDOR_NAME = b"MC Builder"
-PRODUCT_CODE = b"Simulator"
+SIMULATOR, SOFT_CONTROLLER = b"Simulator", b"Soft controller"  # product codes
 
 # File records, functions 14h and 15h.
 RECORD_HEADER = struct.Struct(">BHHH")  # reference type, file, first record, record count
@@ -80,6 +80,10 @@ def record_of(byte_offset: int) -> tuple[int, int]:
 SERVICE_HEADER = struct.Struct(">BB")
 MAX_SERVICE_PAYLOAD = MAX_PDU - 1 - SERVICE_HEADER.size
 SIGNAL_VALUE = struct.Struct(">d")
+SDO_PLACE = struct.Struct(">BHB")  # node, index, subindex
+SDO_OUTCOME = struct.Struct(">IH")  # abort code, size of the value
+LOST_FRAMES = struct.Struct(">H")
+FRAME_HEADER = struct.Struct(">dIB")  # seconds, identifier with its flags, size
 
 
 class Service(IntEnum):
@@ -89,10 +93,17 @@ class Service(IntEnum):
     STEP = 4
     TRACE_SIGNAL = 5
     READ_TRACE = 6
+    READ_OBJECT = 7
+    WRITE_OBJECT = 8
+    OBJECT_RESULT = 9
+    SCAN = 10
+    NODE_COMPLAINT = 11
+    READ_FRAMES = 12
 
 
+_CHANGING_SERVICES = (Service.WRITE_SIGNAL, Service.PACE, Service.STEP, Service.WRITE_OBJECT)
 _HARMLESS_SERVICES = (
-    *(bytes([service]) for service in (Service.READ_SIGNALS, Service.TRACE_SIGNAL, Service.READ_TRACE)),
+    *(bytes([service]) for service in Service if service not in _CHANGING_SERVICES),
     bytes([Service.PACE, 0]),
 )
 

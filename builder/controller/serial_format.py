@@ -41,6 +41,12 @@ CONTROLLER_FORMATS = [
 ]
 
 
+def named_format(text: str) -> SerialFormat | None:
+    """One of the motion module's, written such as `RTU, 19200, 8N2`."""
+    words = sorted(text.upper().replace(",", " ").split())
+    return next((each for each in CONTROLLER_FORMATS if sorted(str(each).split(", ")) == words), None)
+
+
 def from_word(word: int) -> tuple[SerialFormat, int] | None:
     """With the station."""
     station, speed, code = word >> 8, word >> 4 & 15, word & 15

@@ -46,12 +46,27 @@ def ask_to_save(
     then: Callable[[Path], object],
 ) -> None:
     """`content` is called in the background."""
+    suffix = name.rpartition(".")[2] if "." in name else "txt"
+    ask_to_save_as(
+        parent, document, title, name, f"{suffix.upper()} files (*.{suffix})", lambda _: content(), then
+    )
+
+
+def ask_to_save_as(
+    parent: QWidget,
+    document: Document,
+    title: str,
+    name: str,
+    kinds: str,
+    content: Callable[[Path], bytes],
+    then: Callable[[Path], object] = lambda _: None,
+) -> None:
+    """For content that depends on the name that is chosen."""
 
     def write(path: Path) -> None:
-        document.tasks.run(lambda: write_atomically(path, content()), lambda _: then(path))
+        document.tasks.run(lambda: write_atomically(path, content(path)), lambda _: then(path))
 
-    suffix = name.rpartition(".")[2] if "." in name else "txt"
-    dialog = _dialog(parent, document, title, file_stem(name), f"{suffix.upper()} files (*.{suffix})", write)
+    dialog = _dialog(parent, document, title, file_stem(name), kinds, write)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suffix)
+    dialog.setDefaultSuffix(name.rpartition(".")[2] if "." in name else "txt")
     dialog.open()

@@ -66,7 +66,7 @@ class LogView(QWidget, Generic[T]):
         self.controls = row(self.summary, None, self.clear, self.save)
         self._last_place = 0
         self.table.verticalScrollBar().rangeChanged.connect(self._keep_at_end)
-        self.save.clicked.connect(self._save)
+        self.save.clicked.connect(self.ask_to_save)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
         layout.addLayout(self.controls)
@@ -89,7 +89,7 @@ class LogView(QWidget, Generic[T]):
             bar.setValue(last)
         self._last_place = last
 
-    def _save(self) -> None:
+    def ask_to_save(self) -> None:
         entries = list(self.entries)
 
         def content() -> bytes:

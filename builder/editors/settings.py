@@ -1,81 +1,138 @@
-"""The project's name and the controller's sync cycle."""
+"""The project's name and the controller's own settings."""
 
-import math
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
-
+from builder.controller.serial_format import CONTROLLER_FORMATS, named_format
 from builder.editors.document import Document
 from builder.editors.fields import Group
-from builder.editors.widgets import label
+from builder.editors.widgets import Scroller, label
 from builder.errors import UserError
 from builder.project import parameters
-from builder.project.problems import Problem
+from builder.project.network.budget import budget
+from builder.project.problems import KeyPath, Problem
 
-_MANUAL_MS_PER_AXIS = 0.5
+_ETHERNET = {"ethernet_name": "Name", "ip_address": "IP address", "netmask": "Netmask", "gateway": "Gateway"}
 
 
-class SettingsEditor(QWidget):
+class SettingsEditor(Scroller):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self.name, self.description = QLineEdit(), QLineEdit()
-        about = Group("Project")
+        about, self.controller, serial, ethernet = (
+            Group("Project"),
+            Group("CANopen"),
+            Group("COM2 (RS-485)"),
+            Group("Ethernet"),
+        )
         about.add("Name", self.name)
         about.add("Description", self.description)
-        self.controller = Group("DVP10MC11T")
         self.cycle = self.controller.add_field(parameters.SYNC_CYCLE)
-        self._budget = label(tone="muted", wrap=True)
-        self.controller.add("", self._budget)
-        layout = QVBoxLayout(self)
-        for group in (about, self.controller):
-            group.setMaximumWidth(900)
+        self._budget, self._word = label(tone="muted", wrap=True), label(tone="muted", wrap=True)
+        self.controller.add("", self._budget, "bit_rate")
+        self.com2, self.dhcp = QComboBox(), QCheckBox("Get the address by DHCP")
+        self.com2.addItems([str(each) for each in CONTROLLER_FORMATS])
+        serial.add("Format", self.com2, "com2")
+        self.station = serial.add_field(parameters.STATION)
+        serial.add("", self._word)
+        self.texts = {key: QLineEdit() for key in _ETHERNET}
+        ethernet.add("", self.dhcp)
+        for key, title in _ETHERNET.items():
+            ethernet.add(title, self.texts[key], key)
+        ethernet.add(
+            "",
+            label(
+                "These go on the transfer sheet. Our own runtime uses the PC's address.", "muted", wrap=True
+            ),
+        )
+        self._groups = self.controller, serial, ethernet
+        layout = QVBoxLayout(page := QWidget())
+        for group in (about, *self._groups):
+            group.setMaximumWidth(760)
             layout.addWidget(group)
         layout.addStretch()
-        self._fields = (self.name, self.description, self.cycle)
+        self.setWidget(page)
+        self._fields = (self.name, self.description, self.cycle, self.station, *self.texts.values())
         for field in self._fields:
             field.editingFinished.connect(self.commit)
-        self.cycle.textEdited.connect(self._show_problems)
+        for number in (self.cycle, self.station):
+            number.textEdited.connect(self._show_problems)
+        self.com2.activated.connect(lambda: self._store(com2=self.com2.currentText()))
+        self.dhcp.clicked.connect(lambda on: self._store(dhcp=on))
         document.changed.connect(self._refresh)
         document.checked.connect(self._show_problems)
         self._refresh()
 
+    def focus_on(self, path: KeyPath) -> None:
+        widgets: dict[object, QWidget] = {"station": self.station, "com2": self.com2, **self.texts}  # type: ignore[dict-item]
+        widgets.get(path[0] if path else "", self.cycle).setFocus()
+
+    def _store(self, **values: object) -> None:
+        project = self._document.project
+        self._document.edit(
+            "Change settings", project.changed(controller=project.controller.changed(**values))
+        )
+
     def commit(self) -> None:
         project = self._document.project
-        typed: dict[str, object] = {
+        own = {
             key: field.text()
             for key, field in {"name": self.name, "description": self.description}.items()
             if field.isModified()
         }
-        try:
-            typed["controller"] = project.controller.changed(sync_cycle_ms=self.cycle.value())
-        except UserError:
-            self._show_problems()
+        typed: dict[str, object] = {
+            key: field.text().strip() for key, field in self.texts.items() if field.isModified()
+        }
+        for number in (self.cycle, self.station):
+            try:
+                typed |= {number.parameter.key: number.value()} if number.isModified() else {}
+            except UserError:
+                self._show_problems()
         for field in self._fields:
             field.setModified(False)
-        self._document.edit("Change settings", project.changed(**typed))
+        self._document.edit(
+            "Change settings", project.changed(controller=project.controller.changed(**typed), **own)
+        )
 
     def _refresh(self) -> None:
         project = self._document.project
+        settings, serial = project.controller, named_format(project.controller.com2)
         self.setEnabled(self._document.readable)
-        for field, text in {self.name: project.name, self.description: project.description}.items():
+        texts = {field: getattr(settings, key) for key, field in self.texts.items()}
+        for field, text in {self.name: project.name, self.description: project.description, **texts}.items():
             if not field.isModified():
                 field.setText(text)
                 field.setCursorPosition(0)
-        if not self.cycle.isModified():
-            self.cycle.show_value(project.controller.sync_cycle_ms)
-        self._budget.setText(
-            f"One cycle's frames take up to {project.cyclic_bus_ms:.2f} ms at 1 Mbit/s. "
-            f"On real hardware allow {math.ceil(_MANUAL_MS_PER_AXIS * len(project.axis))} ms "
-            "for these drives, plus the longest scan (D6501), plus 1 ms spare."
+        for number in (self.cycle, self.station):
+            if not number.isModified():
+                number.show_value(getattr(settings, number.parameter.key))
+        self.com2.setCurrentIndex(self.com2.findText(str(serial)))
+        self.dhcp.setChecked(settings.dhcp)
+        for key in ("ip_address", "netmask", "gateway"):
+            self.texts[key].setEnabled(not settings.dhcp)
+        self._word.setText(
+            f"On a real controller this is D6516 = {serial.as_word(settings.station):04X}h." if serial else ""
         )
 
     def _show_problems(self) -> None:
-        path = parameters.SYNC_CYCLE.path
-        try:
-            self.cycle.value()
-            found = [
-                Problem(path, p.message, p.severity) for p in self._document.problems if p.path[1:] == path
-            ]
-        except UserError as error:
-            found = [Problem(path, str(error))]
-        self.controller.show_problems(found)
+        project = self._document.project
+        found = [
+            Problem(p.path[1:], p.message, p.severity)
+            for p in self._document.problems
+            if p.path[:1] == ("controller",) and p.path[1:]
+        ]
+        for number in (self.cycle, self.station):
+            try:
+                number.value()
+            except UserError as error:
+                found = [
+                    *(each for each in found if each.path != number.parameter.path),
+                    Problem(number.parameter.path, str(error)),
+                ]
+        for group in self._groups:
+            group.show_problems(found)
+        self._budget.setText(
+            f"One cycle's frames take up to {budget(project).longest_ms:.2f} ms at "
+            f"{project.controller.bit_rate} kbit/s. "
+            "The Network tab draws them, and sets the bit rate."
+        )

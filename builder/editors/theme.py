@@ -80,6 +80,7 @@ QLabel[tone="good"] { color: $good; }
 QLabel[tone="title"] { font-size: 17pt; font-weight: 600; }
 QLabel[tone="heading"] { font-weight: 600; }
 QFrame[tone="card"] { background: $surface; border: 1px solid $border; border-radius: 7px; }
+QPushButton:checked { background: $selection; color: $accent; }
 QPushButton[tone="primary"] { background: $accent; color: $on_accent; border: 0;
   border-radius: 4px; padding: 5px 12px; min-width: 54px; }
 QPushButton[tone="primary"]:focus, QPushButton[tone="primary"]:hover { text-decoration: underline; }

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from builder.fieldbus.cia301 import Entry
+from builder.fieldbus.cia301 import Entry, describe_emergency
 
 NAME = "ASDA-A2"
 VENDOR_ID = 0x0000_01DD
@@ -96,5 +96,8 @@ def emergency_code(alarm: int) -> int:
 
 
 def describe_alarm(alarm: int) -> str:
+    """A drive of another make gives its emergency code instead, which has four digits."""
+    if alarm >= 0x1000:
+        return f"EMCY {describe_emergency(alarm)}"
     meaning = _KNOWN_ALARMS[alarm].name.lower().replace("_", " ") if alarm in _KNOWN_ALARMS else ""
     return f"AL{alarm:03X} {meaning}".strip()

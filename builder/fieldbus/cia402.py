@@ -5,17 +5,20 @@ from typing import NamedTuple
 
 from builder.fieldbus.cia301 import Entry
 
+CUT_OFF_OPTION = Entry(0x6007, 0, "h")  # what the drive does when its master has gone
 ERROR_CODE = Entry(0x603F, 0, "H")
 CONTROLWORD = Entry(0x6040, 0, "H")
 STATUSWORD = Entry(0x6041, 0, "H")
 MODE = Entry(0x6060, 0, "b")
 MODE_DISPLAY = Entry(0x6061, 0, "b")
+POSITION_INTERNAL = Entry(0x6063, 0, "i")
 POSITION_ACTUAL = Entry(0x6064, 0, "i")
 FOLLOWING_ERROR_WINDOW = Entry(0x6065, 0, "i")
 VELOCITY_ACTUAL = Entry(0x606C, 0, "i")
 TARGET_TORQUE = Entry(0x6071, 0, "h")
 TORQUE_ACTUAL = Entry(0x6077, 0, "h")
 CURRENT_ACTUAL = Entry(0x6078, 0, "h")
+TARGET_POSITION = Entry(0x607A, 0, "i")
 HOME_OFFSET = Entry(0x607C, 0, "i")
 GEAR_NUMERATOR = Entry(0x6093, 1, "I")
 GEAR_DENOMINATOR = Entry(0x6093, 2, "I")
@@ -25,6 +28,7 @@ HOMING_SLOW = Entry(0x6099, 2, "I")
 INTERPOLATION_TARGET = Entry(0x60C1, 1, "i")
 INTERPOLATION_PERIOD = Entry(0x60C2, 1, "B")
 INTERPOLATION_EXPONENT = Entry(0x60C2, 2, "b")
+INTERPOLATION_BUFFER = Entry(0x60C4, 6, "B")  # 0 empties it, 1 opens it
 FOLLOWING_ERROR = Entry(0x60F4, 0, "i")
 SUPPORTED_MODES = Entry(0x6502, 0, "I")
 
@@ -34,6 +38,12 @@ class Mode(IntEnum):
     TORQUE = 4
     HOMING = 6
     INTERPOLATED = 7
+    CYCLIC_POSITION = 8
+
+    @property
+    def bit(self) -> int:
+        """Among the supported modes."""
+        return 1 << self >> 1
 
 
 class PowerState(Enum):
@@ -51,6 +61,11 @@ class PowerState(Enum):
     def __init__(self, mask: int, bits: int) -> None:
         self.mask = mask
         self.bits = bits
+
+    @property
+    def label(self) -> str:
+        own = {"READY": "ready to switch on", "ENABLED": "operation enabled"}
+        return own.get(self.name, self.name.lower().replace("_", " "))
 
     @classmethod
     def of(cls, statusword: int) -> "PowerState":
@@ -77,6 +92,7 @@ class Control(Enum):
 
 
 START_BIT = 1 << 4  # enables interpolation, or starts homing
+HALT_BIT = 1 << 8
 MODE_ACTIVE_BIT = 1 << 12  # interpolation is active, or home has been found
 HOMING_ERROR_BIT = 1 << 13
 TARGET_REACHED_BIT = 1 << 10  # outside interpolation: the motor is at rest

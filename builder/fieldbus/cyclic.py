@@ -1,15 +1,8 @@
-"""The frames that pass between the controller and one drive in every sync cycle, and their cost."""
+"""What a frame costs on the wire, and the cycle that the manual recommends."""
 
-from collections.abc import Collection, Iterable
+import math
 
 from builder.fieldbus import cia402
-from builder.fieldbus.cia301 import Entry
-
-BITS_PER_SECOND = 1_000_000
-
-# The controller needs these whatever the user selects.
-COMMAND = (cia402.CONTROLWORD, cia402.INTERPOLATION_TARGET)
-FEEDBACK = (cia402.STATUSWORD, cia402.POSITION_ACTUAL)
 
 SELECTABLE = {
     "position": cia402.POSITION_ACTUAL,
@@ -17,19 +10,19 @@ SELECTABLE = {
     "torque": cia402.TORQUE_ACTUAL,
     "current": cia402.CURRENT_ACTUAL,
 }
+_MANUAL_MS_PER_DRIVE, _MANUAL_SPARE_MS = 0.5, 1
+
+
+def stuff_bits(data_bytes: int) -> int:
+    """The most that a standard frame can have."""
+    return (33 + 8 * data_bytes) // 4
 
 
 def frame_bits(data_bytes: int) -> int:
-    """A standard frame with the gap after it, and as many stuff bits as it can have."""
-    stuffed = 34 + 8 * data_bytes
-    return stuffed + (stuffed - 1) // 4 + 13
+    """With the gap after it, and as many stuff bits as it can have."""
+    return 47 + 8 * data_bytes + stuff_bits(data_bytes)
 
 
-def cycle_seconds(extras_per_drive: Iterable[Collection[Entry]]) -> float:
-    """Time on the wire for SYNC and every drive's PDOs."""
-    bits = frame_bits(0)
-    for extras in extras_per_drive:
-        bits += sum(
-            frame_bits(sum(entry.size for entry in pdo)) for pdo in (COMMAND, FEEDBACK, extras) if pdo
-        )
-    return bits / BITS_PER_SECOND
+def recommended_ms(scan_us: float, drives: int) -> tuple[int, int, int]:
+    """Manual 2.3.4: the parts for the scan, for the drives and to spare."""
+    return math.ceil(scan_us / 1000), math.ceil(_MANUAL_MS_PER_DRIVE * drives), _MANUAL_SPARE_MS

@@ -151,11 +151,13 @@ class Client:
         finally:
             self.timeout = usual
 
-    def vendor_name(self) -> bytes:
+    def identify(self) -> tuple[bytes, bytes]:
+        """The vendor's name and the product code."""
         try:
-            return bytes(self._requests.read_device_information().information.get(0, b""))
+            found = self._requests.read_device_information().information
         except ModbusException:
-            return b""
+            return b"", b""
+        return bytes(found.get(0, b"")), bytes(found.get(1, b""))
 
     def service(self, service: Service, payload: bytes = b"") -> bytes:
         reply = self.ask(bytes([Function.SIMULATOR]) + SERVICE_HEADER.pack(service, len(payload)) + payload)

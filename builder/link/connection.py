@@ -46,7 +46,9 @@ class Connection:
     def __init__(
         self, target: Target, timeout: float | None = None, listener: Listener | None = None
     ) -> None:
-        self.target, self.is_simulator = target, False
+        self.target = target
+        self.is_simulator = False  # it has our extensions, as the soft controller does too
+        self.moves_steel = True
         self.profile = library.load(target.profile) if target.profile else None
         self._polls: list[_Poll] = []
         if self.profile:
@@ -60,17 +62,15 @@ class Connection:
             raise UserError(f"{target}: the controller always has the low word first.")
         self.addresses, self.client = polling.MOTION_MODULE, Client(target, timeout, listener)
         try:
-            self.is_simulator = self.client.vendor_name() == modbus.VENDOR_NAME
+            vendor, product = self.client.identify()
+            self.is_simulator = vendor == modbus.VENDOR_NAME
+            self.moves_steel = not self.is_simulator or product != modbus.SIMULATOR
         except DeviceRefusedError:
             pass
         except LinkLostError:
             # Some devices ignore a function that they lack, or hang up. A read tells them from a dead one.
             self.client = Client(target, timeout, listener)
             self.read([STATUS])
-
-    @property
-    def moves_steel(self) -> bool:
-        return not self.is_simulator
 
     def close(self) -> None:
         self.client.close()

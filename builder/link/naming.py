@@ -19,6 +19,7 @@ from builder.project.signals import (
     AxisField,
     AxisSignal,
     DeviceSignal,
+    NodeSignal,
     PanelSignal,
     PinSignal,
     checked_write,
@@ -115,6 +116,8 @@ class Names(NamedTuple):
             return ", ".join(filter(None, (signal.meaning, signal.unit)))
         if isinstance(signal, PinSignal):
             return signal.wire.pin.help
+        if isinstance(signal, NodeSignal):
+            return "An object of the simulated node" if isinstance(signal.field, int) else signal.field.value
         if isinstance(signal, PanelSignal):
             return signal.meaning
         for symbol in self.binding.symbols.values() if self.binding else ():

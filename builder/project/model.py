@@ -81,11 +81,64 @@ class Table(BaseModel):
 
 class Controller(Table):
     sync_cycle_ms: Whole = 4
+    bit_rate: Whole = 1000  # kbit/s
+    com2: str = "ASCII, 9600, 7E1"
+    station: Whole = 2
+    ethernet_name: str = ""
+    dhcp: StrictBool = False
+    ip_address: str = ""
+    netmask: str = "255.255.255.0"
+    gateway: str = ""
 
 
-class Axis(Table):
+class Mapped(Table):
+    object: str
+    device: str = ""
+
+
+class PdoSetting(Table):
+    kind: Annotated[Literal["rpdo", "tpdo"], AnyCase]
+    number: Whole
+    cob_id: Whole | None = None
+    transmission: Whole = 1
+    map: tuple[Mapped, ...] = ()
+
+
+class StartupWrite(Table):
+    object: str
+    value: Value
+
+
+class Station(Table):
+    """A node on the CAN bus."""
+
     node: Whole
     name: str = ""
+    device: str
+    heartbeat_ms: Whole = 100
+    startup: tuple[StartupWrite, ...] = ()
+    pdos: tuple[PdoSetting, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.node} {self.name}".strip()
+
+
+NETWORK_KEYS = {"device", "mode", "heartbeat_ms", "startup", "pdos"}  # of an axis, edited with the network
+
+
+class IoNode(Station):
+    device: str = "generic-io"
+
+
+class DeviceFile(Table):
+    id: str
+    eds: str
+
+
+class Axis(Station):
+    device: str = "asda-a2"
+    mode: Annotated[Literal["auto", "csp", "ip"], AnyCase] = "auto"
     type: Annotated[Literal["linear", "rotary"], AnyCase] = "linear"
     modulo: Number = 360
     ramp: Annotated[Literal["trapezoid", "sinus"], AnyCase] = "trapezoid"
@@ -112,10 +165,6 @@ class Axis(Table):
     limit_switches: tuple[Number, Number] | None = None
     home_switch: tuple[Number, Number] | None = None
     z_pulse: Number = 0
-
-    @property
-    def title(self) -> str:
-        return f"{self.node} {self.name}".strip()
 
     @property
     def has_gearing(self) -> bool:
@@ -235,12 +284,14 @@ class Project(Table):
     m_codes: dict[str, str] = {}  # where they differ from the importer's own
     controller: Controller = Controller()
     axis: tuple[Axis, ...] = ()
+    node: tuple[IoNode, ...] = ()
     symbol: tuple[Symbol, ...] = ()
     cam: tuple[Cam, ...] = ()
     nc: tuple[NcProgram, ...] = ()
     program: tuple[Program, ...] = ()
     watch: tuple[WatchTable, ...] = ()
     scope: tuple[ScopePlot, ...] = ()
+    device: tuple[DeviceFile, ...] = ()
 
     def axis_at(self, node: int) -> Axis | None:
         return next((axis for axis in self.axis if axis.node == node), None)
@@ -251,5 +302,7 @@ class Project(Table):
         return self.changed(**{key: (*present[:index], *items, *present[index + 1 :])})
 
     @property
-    def cyclic_bus_ms(self) -> float:
-        return 1000 * cyclic.cycle_seconds(axis.extra_feedback.values() for axis in self.axis)
+    def stations(self) -> dict[tuple[str | int, ...], Station]:
+        """By their place in the project."""
+        lists: dict[str, tuple[Station, ...]] = {"axis": self.axis, "node": self.node}
+        return {(key, index): each for key, items in lists.items() for index, each in enumerate(items)}

@@ -6,6 +6,7 @@ from builder.controller.cam_registers import MAX_CAMS, MAX_KEY_POINTS
 from builder.controller.datatypes import format_number
 from builder.controller.devices import MAX_AXES
 from builder.controller.g_code_frames import STORED_PROGRAMS
+from builder.controller.serial_format import LAST_STATION
 from builder.project.model import Axis
 from builder.project.problems import KeyPath
 
@@ -76,6 +77,18 @@ _SERVO_GEAR = "Pulses per turn × numerator / denominator must be the encoder's 
 
 SYNC_CYCLE = Parameter(("sync_cycle_ms",), "Sync cycle", "ms", 1, 100, "The period of the motion programs.")
 NODE = Parameter(("node",), "Node ID", "", 1, MAX_AXES, "The drive's CANopen address and the axis number.")
+IO_NODE = Parameter(("node",), "Node ID", "", 1, 126, "Its CANopen address. The controller has 127.")
+HEARTBEAT = Parameter(
+    ("heartbeat_ms",),
+    "Heartbeat",
+    "ms",
+    10,
+    10_000,
+    "After three periods of silence, 300 ms at least, each side gives the other up.",
+)
+STATION = Parameter(
+    ("station",), "Station", "", 1, LAST_STATION, "The motion module's Modbus address on COM2."
+)
 MODULO = _real("modulo", "Modulo", "unit", "A rotary axis's positions repeat after this distance.")
 LIMITS = (_place(("limits", 0), "Minimum", _LIMIT), _place(("limits", 1), "Maximum", _LIMIT))
 LIMIT_SWITCHES = (

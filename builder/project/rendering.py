@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
-from builder.project.model import Table, Value
+from builder.project.model import Project, Table, Value
 
-SECTION_KEYS = ("controller", "axis", "symbol", "cam", "nc", "program", "watch", "scope")
-HEADED_KEYS = (*SECTION_KEYS, "block")
+SECTION_KEYS = ("controller", "axis", "node", "symbol", "cam", "nc", "program", "watch", "scope", "device")
 _ALWAYS_WRITTEN = ("format", "kind", "sync_cycle_ms")
+_HEXADECIMAL = {"user_index": 4, "cob_id": 3}  # with their digits
 _LINE_WIDTH = 100
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 # TOML 1.0 escapes only, which is what `tomllib` reads.
@@ -15,16 +15,21 @@ _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 127)} | {ord('"'): '
 _LONG_ESCAPES = _ESCAPES | {ord("\n"): "\n", ord("\t"): "\t"}
 
 
+def is_headed(table: Table, key: str) -> bool:
+    """Whether it is written under a [[header]] of its own."""
+    return key in SECTION_KEYS if isinstance(table, Project) else key == "block"
+
+
 def render_table(table: Table, names: tuple[str, ...]) -> str:
     text = "".join(
         f"{key} = {literal(key, value)}\n"
         for key, value in table
-        if key not in HEADED_KEYS and _is_written(table, key)
+        if not is_headed(table, key) and _is_written(table, key)
     )
     nested = (
         f"\n{render_section(item, (*names, key))}"
         for key, value in table
-        if key in HEADED_KEYS
+        if is_headed(table, key)
         for item in items_of(value)
     )
     return text + "".join(nested)
@@ -47,21 +52,25 @@ def literal(key: str, value: Any) -> str:
     if isinstance(value, Table):
         value = {name: item for name, item in value if _is_written(value, name)}
     if isinstance(value, dict):
-        pairs = ", ".join(f"{_key(name)} = {literal('', item)}" for name, item in value.items())
+        pairs = ", ".join(f"{_key(name)} = {literal(name, item)}" for name, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, tuple):
         items = [literal("", item) for item in value]
         if len(line := f"[{', '.join(items)}]") <= _LINE_WIDTH:
             return line
-        return "[\n" + "".join(f"  {item},\n" for item in items) + "]"
+        return "[\n" + "".join(f"  {_indented(item)},\n" for item in items) + "]"
     if isinstance(value, str):
         return f'"""\n{value.translate(_LONG_ESCAPES)}"""' if "\n" in value else _quoted(value)
     if isinstance(value, bool):
         return str(value).lower()
-    if key == "user_index" and value >= 0:
-        return f"0x{value:04X}"
+    if key in _HEXADECIMAL and isinstance(value, int) and value >= 0:
+        return f"0x{value:0{_HEXADECIMAL[key]}X}"
     whole = isinstance(value, int) or (value.is_integer() and abs(value) < 1e15)
     return str(int(value)) if whole else repr(float(value))
+
+
+def _indented(item: str) -> str:
+    return item if '"""' in item else item.replace("\n", "\n  ")
 
 
 def value_text(value: Value) -> str:

@@ -6,7 +6,16 @@ from builder.project.model import Program, Project, Table
 from builder.project.rendering import literal
 
 # What tells a table from its like.
-_IDENTITIES = {"axis": "node", "symbol": "name", "cam": "id", "nc": "id", "program": "name", "block": "id"}
+_IDENTITIES = {
+    "axis": "node",
+    "node": "node",
+    "device": "id",
+    "symbol": "name",
+    "cam": "id",
+    "nc": "id",
+    "program": "name",
+    "block": "id",
+}
 _LONGEST_SHOWN = 60
 
 
@@ -33,7 +42,7 @@ def _differences(ours: Table, theirs: Table, place: str) -> Iterator[str]:
         other = getattr(theirs, key)
         if value == other:
             continue
-        if key in _IDENTITIES:
+        if key in _IDENTITIES and isinstance(value, tuple):
             yield from _list_differences(value, other, _IDENTITIES[key], f"{place}{key}")
         elif isinstance(value, Table):
             yield from _differences(value, other, f"{place}{key}, ")

@@ -6,10 +6,12 @@ from html import escape
 from builder.controller.cam_registers import key_point_devices
 from builder.controller.datatypes import DataType, format_number
 from builder.controller.devices import Device
+from builder.controller.serial_format import SerialFormat, named_format
 from builder.project import parameters as p
 from builder.project.binding import Binding, BoundBlock, Constant, Operand
 from builder.project.cams.compiling import compile_cams, register_places
 from builder.project.model import Axis, Project
+from builder.project.network.nodes import plans
 
 _STYLE = """
 body { font-family: sans-serif; font-size: 9pt; color: #000; background: #fff; }
@@ -137,6 +139,7 @@ def render(project: Project, account: Mapping[str, Sequence[str]] | None = None)
         ),
         "<h2>Controller</h2>" + _table(("Setting", "Value"), _controller(project)),
         *_axes(project),
+        *_network(project),
         *_programs(Binding(project)),
         *_cams(project),
         *(f"<h2>NC program {escape(nc.title)}</h2><pre>{escape(nc.text)}</pre>" for nc in project.nc),
@@ -150,4 +153,36 @@ def render(project: Project, account: Mapping[str, Sequence[str]] | None = None)
 
 
 def _controller(project: Project) -> Iterator[tuple[str, str]]:
-    yield "Sync cycle, ms", str(project.controller.sync_cycle_ms)
+    settings = project.controller
+    yield "Sync cycle, ms", str(settings.sync_cycle_ms)
+    yield "CAN bit rate, kbit/s", str(settings.bit_rate)
+    serial = named_format(settings.com2) or SerialFormat()
+    yield "COM2", f"{serial}, station {settings.station} (D6516 = {serial.as_word(settings.station):04X}h)"
+    ethernet = {
+        "Ethernet name": settings.ethernet_name,
+        "IP address": "by DHCP" if settings.dhcp else settings.ip_address,
+    }
+    if settings.ip_address and not settings.dhcp:
+        ethernet |= {"Netmask": settings.netmask, "Gateway": settings.gateway}
+    yield from ((key, text) for key, text in ethernet.items() if text)
+
+
+def _network(project: Project) -> Iterator[str]:
+    found = plans(project).values()
+    if writes := [
+        (
+            plan.station.title,
+            str(variable),
+            plan.device.full_name(variable),
+            variable.format(variable.decode(data)),
+        )
+        for plan in found
+        for variable, data in plan.startup
+    ]:
+        yield "<h2>To set in the drives and nodes</h2>" + _table(("Node", "Object", "Name", "Value"), writes)
+    if beyond := [
+        plan.station.title for plan in found if plan.station.pdos or not (plan.fit and plan.device.is_asda)
+    ]:
+        nodes = escape(", ".join(beyond))
+        yield "<h2>Not for a real DVP10MC11T</h2>"
+        yield f"<p>Other makes, I/O nodes and mapped PDOs need our own runtime: {nodes}.</p>"

@@ -1,5 +1,6 @@
 """One grammar for naming a value, on the command line, in watch tables and in tests."""
 
+import math
 import re
 from dataclasses import dataclass
 from enum import Enum
@@ -12,6 +13,7 @@ from builder.errors import UserError, suggestion
 from builder.project.binding import Binding, BoundBlock, Wire, require_type
 
 _AXIS = re.compile(r"axis(\d{1,9})\.(\w+)", re.IGNORECASE | re.ASCII)
+_NODE = re.compile(r"node(\d{1,3})\.(?:([0-9a-f]{4})(?:sub([0-9a-f]{1,2}))?|(\w+))", re.IGNORECASE | re.ASCII)
 
 
 class NeedsProjectError(UserError):
@@ -85,6 +87,34 @@ class AxisSignal:
         return self.field.outside
 
 
+class NodeField(Enum):
+    LINK = "How far the controller is with it: 0 absent, 1 and 2 starting, 3 online, 4 given up"
+    STATE = "Its NMT state: 5 operational, 127 pre-operational, 4 stopped"
+    STATUSWORD = "Its CiA 402 statusword"
+    EMERGENCY = "The code of its last emergency"
+    OFFLINE = "Its CAN cable is pulled"
+
+
+@dataclass(frozen=True)
+class NodeSignal:
+    node: int
+    field: NodeField | int  # or the key of one of a simulated node's objects
+
+    def __str__(self) -> str:
+        field = self.field
+        return f"node{self.node}." + (
+            f"{field >> 8:04X}sub{field & 0xFF:X}" if isinstance(field, int) else field.name.lower()
+        )
+
+    @property
+    def type(self) -> DataType | None:
+        return None if isinstance(self.field, int) else DataType.BOOL if self.outside else DataType.UINT
+
+    @property
+    def outside(self) -> bool:
+        return isinstance(self.field, int) or self.field is NodeField.OFFLINE
+
+
 @dataclass(frozen=True)
 class PinSignal:
     name: str
@@ -109,6 +139,9 @@ class PanelSignal(Enum):
     SWITCH = ("The RUN/STOP switch is at RUN", DataType.BOOL)
     ENCODER_SPEED = ("The encoder's speed, pulse/s", DataType.DINT)
     UPTIME = ("Simulated time since power-on, s", None)
+    BUS_LOAD = ("The CAN bus's load over the last second, %", None)
+    JITTER = ("The most that a soft controller's cycle has started late, ms", None)
+    OVERRUNS = ("A soft controller's cycles that started a whole cycle late", None)
 
     def __init__(self, meaning: str, type: DataType | None) -> None:
         self.meaning = meaning
@@ -119,7 +152,7 @@ class PanelSignal(Enum):
         return self.name.lower()
 
 
-Signal = DeviceSignal | AxisSignal | PinSignal | PanelSignal
+Signal = DeviceSignal | AxisSignal | NodeSignal | PinSignal | PanelSignal
 _BUILT_IN: dict[str, Signal] = {"encoder": ENCODER, **{str(signal): signal for signal in PanelSignal}}
 
 
@@ -150,6 +183,11 @@ def _named_device(name: str, binding: Binding | None) -> DeviceSignal:
 
 
 def _dotted(name: str, binding: Binding | None) -> Signal:
+    if node := _NODE.fullmatch(name):
+        if node[2]:
+            return NodeSignal(int(node[1]), int(node[2], 16) << 8 | int(node[3] or "0", 16))
+        if node[4].upper() in NodeField.__members__:
+            return NodeSignal(int(node[1]), NodeField[node[4].upper()])
     match = _AXIS.fullmatch(name)
     if match and match[2].upper() in AxisField.__members__:
         if not 1 <= int(match[1]) <= MAX_AXIS_NUMBER:
@@ -176,6 +214,11 @@ def known_names(binding: Binding) -> list[str]:
         *(symbol.source.name for symbol in binding.symbols.values()),
         *(str(AxisSignal(node, field)) for node in nodes for field in AxisField),
         *(f"{b.source.id}.{pin.name}" for b in binding.blocks for pin in b.instruction.pins if pin.is_output),
+        *(
+            str(NodeSignal(each.node, field))
+            for each in binding.project.stations.values()
+            for field in NodeField
+        ),
         *_BUILT_IN,
     ]
 
@@ -186,9 +229,10 @@ def checked_write(signal: Signal, value: float) -> float:
         signal.device.require(signal.type.words, writable=True)
     elif not signal.outside:
         raise UserError(f"{signal} can only be read.")
-    assert signal.type is not None
     try:
-        return signal.type.checked(value)
+        if signal.type is None and not math.isfinite(value):
+            raise UserError("must be a finite number.")
+        return signal.type.checked(value) if signal.type else value
     except UserError as error:
         raise UserError(f"{signal}: {error}") from None
 

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from builder.project.model import Program, Project, Table
 from builder.project.rendering import (
-    HEADED_KEYS,
     SECTION_KEYS,
+    is_headed,
     items_of,
     literal,
     render_section,
@@ -133,7 +133,7 @@ def _holds(names: tuple[str, ...], text: str, table: Table) -> bool:
 
 
 def _update_keys(text: str, old: Table, new: Table) -> str:
-    changed = {key: value for key, value in new if key not in HEADED_KEYS and value != getattr(old, key)}
+    changed = {key: value for key, value in new if not is_headed(new, key) and value != getattr(old, key)}
     if not changed:
         return text
     lines = []

@@ -1,14 +1,17 @@
 """The controller: one sync cycle at a time. It has no clock, and knows its drives only through a CAN port."""
 
 import time
+from collections.abc import Iterator
 
 from builder.controller import registers as reg
 from builder.controller.datatypes import DataType
 from builder.controller.error_ids import ErrorId
 from builder.controller.registers import RunCommand, Status
+from builder.controller.serial_format import SerialFormat, named_format
 from builder.controller.states import AxisState
 from builder.project.binding import Binding
 from builder.project.model import Project
+from builder.project.network.budget import budget
 from builder.sim.axes.drive_led import Halt
 from builder.sim.axes.setup import AxisSetup
 from builder.sim.blocks.context import Context
@@ -19,6 +22,8 @@ from builder.sim.can.master import Master
 from builder.sim.memory import Memory
 from builder.sim.plc import PlcModule
 from builder.sim.retained import Retained, restore
+
+_LONGEST_BRAKING_MS, _LONGEST_DISABLING_MS = 30_000, 1000
 
 
 class Engine:
@@ -31,7 +36,7 @@ class Engine:
         self._has_project = project is not None
         project = project or Project()
         self.binding = Binding(project)
-        self.master = Master(port, project)
+        self.master = Master(port, project, self.memory)
         self.context = Context(project, self.memory, {} if downloaded else dict(retained.mechanisms))
         for axis in sorted(project.axis, key=lambda axis: axis.node):
             setup = AxisSetup.of(axis, self.context.mechanisms.get(axis.node))
@@ -39,7 +44,7 @@ class Engine:
         self.programs = Programs(self.binding, self.context)
         self._wanted, self._running, self._halted = self._has_project, False, False
         self._fixed_status = Status(0) if project.axis else Status.NO_NODES
-        if project.cyclic_bus_ms > project.controller.sync_cycle_ms:
+        if not budget(project).fits:
             self._fixed_status |= Status.SYNC_TOO_SHORT
         self._fill_memory(retained, downloaded)
 
@@ -53,6 +58,10 @@ class Engine:
             words[number] = reg.EXCHANGE_WORDS
         restore(self.plc.banks, retained.plc)
         restore(self.memory.banks, retained.motion)
+        settings = self.binding.project.controller
+        serial = (named_format(settings.com2) or SerialFormat()).as_word(settings.station)
+        if downloaded and serial not in (None, reg.FACTORY_SERIAL_FORMAT):
+            words[reg.SERIAL_FORMAT] = serial
         for symbol in self.binding.symbols.values():
             if symbol.initial is not None:
                 self.memory.cell(symbol.device, symbol.type).set(symbol.initial)
@@ -70,13 +79,13 @@ class Engine:
         detect_alarms = words[reg.ALARM_DETECTION] != 0
         for axis in context.axes.values():
             axis.supervise(detect_alarms)
-        # Motion programs wait until every drive has been connected once (manual 4.4.17).
+        # Motion programs wait until every node has been connected once (manual 4.4.17).
         self._running = self._wanted and (self._running or self.master.complete)
         if self._running:
             self._scan(self.programs.motion, reg.MOTION_SCAN_US, reg.MOTION_SCAN_MAX_US)
         for axis in context.axes.values():
             axis.advance(context.time_ms)
-        self.master.send_sync()
+        self.master.send_sync(running=self._running)
         for registers in context.axis_registers:
             registers.refresh()
         if self._wanted:
@@ -107,6 +116,26 @@ class Engine:
         words[reg.RUN_CONTROL] = RunCommand.RUN if self._wanted else RunCommand.STOP
         words[reg.STATUS_WORD] = self._status()
 
+    def wind_down(self) -> Iterator[None]:
+        """Stops the programs for good, brakes the axes and disables the drives. Step once for each item."""
+        if self._wanted:
+            self._stop()
+        self._halted, axes = True, [axis for axis in self.context.axes.values() if axis.drive]
+        for _ in range(_LONGEST_BRAKING_MS // self.context.cycle_ms):
+            if not any(axis.motions for axis in axes):
+                break
+            yield
+        for axis in axes:
+            axis.switch_off()
+        for _ in range(_LONGEST_DISABLING_MS // self.context.cycle_ms):
+            yield
+            if not any(drive.enabled for drive in self.master.drives.values()):
+                break
+
+    @property
+    def running(self) -> bool:
+        return self._running
+
     def _stop(self) -> None:
         self._wanted, self._running, self._halted = False, False, self._running
         self.memory.bits["Q"][:] = bytes(len(self.memory.bits["Q"]))
@@ -123,7 +152,7 @@ class Engine:
             status |= Status.RUNNING.value
         if self._halted:
             status |= Status.HALTED.value
-        if any(drive.missing for drive in self.master.drives.values()):
+        if any(node.missing for node in self.master.nodes.values()):
             status |= Status.NODE_OFFLINE.value
         if self.master.port.congested:
             status |= Status.SEND_BUFFER_FULL.value

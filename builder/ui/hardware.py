@@ -22,7 +22,7 @@ from builder.ui.files import ProjectFiles
 from builder.ui.online import Online, Result
 
 Sections = Mapping[str, Sequence[str]]
-_ALARMING = ("Failed", "Take care")
+_ALARMING = ("Failed", "Take care", "Missing", "Another device")
 
 
 def as_pdf(html: str) -> bytes:

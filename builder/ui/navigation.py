@@ -62,6 +62,7 @@ class ProjectTree(_Places):
         )
         branches = {
             "axis": ("Axes", "engine-outline", [axis.title for axis in project.axis]),
+            "node": ("Network", "lan", [node.title for node in project.node]),
             "program": (
                 "Programs",
                 "sitemap-outline",

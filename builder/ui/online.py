@@ -140,6 +140,8 @@ class Online(QObject):
             def go_on(link: Connection) -> None:
                 link.require_controller()
                 if link.is_simulator:
+                    if link.client.read_only:
+                        raise UserError("Writing is locked. Unlock it, and download again.")
                     consequence = "It restarts with this project, and its axes may move."
                     post(partial(self._confirm, "Download", consequence, partial(self.transfer, work)))
                 else:

@@ -110,7 +110,7 @@ class ProgramOnline(QObject):
             checked_write(signal, 0)
         except UserError:
             return False
-        return self._session.is_simulator or not signal.outside
+        return not (self._session.moves_steel and signal.outside)
 
     def _show(self, sample: Sample) -> None:
         values = ((place, signal, sample.number(signal)) for place, signal in self._signals.items())

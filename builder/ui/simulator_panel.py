@@ -164,7 +164,7 @@ class SimulatorPanel(Scroller):
         self._follow_session()
 
     def _follow_session(self) -> None:
-        usable = self._session.may_write and self._session.is_simulator
+        usable = self._session.connected and not self._session.moves_steel
         self._hint.setVisible(not usable)
         for group in self._groups:
             group.setEnabled(usable)

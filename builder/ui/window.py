@@ -13,7 +13,7 @@ from builder.editors.document import Document
 from builder.editors.page import Page
 from builder.editors.theme import DARK, theme
 from builder.editors.widgets import label
-from builder.ui.actions import cam, cnc, general, monitor, program
+from builder.ui.actions import cam, cnc, general, monitor, network, program
 from builder.ui.banner import Banner
 from builder.ui.cam_online import CamOnline
 from builder.ui.cnc_online import CncOnline
@@ -21,6 +21,7 @@ from builder.ui.commands import Commands
 from builder.ui.files import ProjectFiles
 from builder.ui.hardware import Hardware
 from builder.ui.navigation import ProblemList, ProjectTree
+from builder.ui.network_online import NetworkOnline
 from builder.ui.online import Online
 from builder.ui.program_online import ProgramOnline
 from builder.ui.simulator_panel import SimulatorPanel
@@ -29,7 +30,7 @@ from builder.ui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
 _NOTICE_MS = 4000
-_TREE_MENUS = {"axis": "Axis", "cam": "Cam", "nc": "CNC", "program": "Program"}
+_TREE_MENUS = {"axis": "Axis", "cam": "Cam", "nc": "CNC", "program": "Program", "node": "Network"}
 
 
 class MainWindow(QMainWindow):
@@ -49,6 +50,7 @@ class MainWindow(QMainWindow):
         self.cam_online = CamOnline(self.pages.cams, self.online)
         self.cnc_online = CncOnline(self.pages.cnc, self.online)
         self.program_online = ProgramOnline(self.pages.programs, self.online)
+        self.network_online = NetworkOnline(self.pages.network, self.online)
         self.hardware, self.banner = (
             Hardware(self, self.document, self.files, self.online),
             Banner(self.online),
@@ -82,6 +84,7 @@ class MainWindow(QMainWindow):
             (self.pages.cnc, cnc.TOOLBAR, ""),
             (self.pages.programs, program.TOOLBAR, program.CONTEXT_MENU),
             (self.pages.symbols, program.SYMBOL_TOOLBAR, program.SYMBOL_MENU),
+            (self.pages.network, network.TOOLBAR, network.CONTEXT_MENU),
             (self.pages.monitor, monitor.TOOLBAR, monitor.CONTEXT_MENU),
             (self.pages.scope, monitor.SCOPE_TOOLBAR, ""),
         ):

@@ -9,12 +9,14 @@ from builder.editors.axis.overview import AxesEditor
 from builder.editors.cam.editor import CamEditor
 from builder.editors.cnc.editor import CncEditor
 from builder.editors.document import Document
+from builder.editors.network.editor import NetworkEditor
 from builder.editors.page import Offers, Page
 from builder.editors.program.editor import ProgramEditor
 from builder.editors.settings import SettingsEditor
 from builder.editors.symbols.editor import SymbolEditor
 from builder.editors.text import TextEditor
 from builder.editors.theme import theme
+from builder.project.model import NETWORK_KEYS
 from builder.project.problems import KeyPath
 from builder.project.source_map import SourceMap
 from builder.ui.monitor.view import Monitor
@@ -38,6 +40,8 @@ class Workspace(QTabWidget):
         )
         self.scope = Scope(document, session)
         self.monitor.scope_wanted.connect(lambda names: self.on(self.scope, partial(self.scope.add, names))())
+        self.network = NetworkEditor(document)
+        self.network.place_chosen.connect(self.go_to)
         self.cams = CamEditor(document)
         self.cnc = CncEditor(document)
         self.programs, self.symbols = ProgramEditor(document), SymbolEditor(document)
@@ -55,6 +59,7 @@ class Workspace(QTabWidget):
             self.start: "Start",
             self.settings: "Controller",
             self.axes: "Axes",
+            self.network: "Network",
             self.programs: "Programs",
             self.symbols: "Symbols",
             self.cams: "Cams",
@@ -101,6 +106,7 @@ class Workspace(QTabWidget):
 
     def commit(self) -> None:
         self.settings.commit()
+        self.network.commit()
         for editor in self.editors.values():
             editor.commit()
 
@@ -117,7 +123,12 @@ class Workspace(QTabWidget):
             self.show_page(page)
         elif readable and path[:1] == ("controller",):
             self.show_page(self.settings)
-            self.settings.cycle.setFocus()
+            self.settings.focus_on(path[1:])
+        elif readable and (
+            path[:1] in (("node",), ("device",)) or (path[:1] == ("axis",) and NETWORK_KEYS & {*path[2:3]})
+        ):
+            self.show_page(self.network)
+            self.network.show_place(path)
         elif readable and path[:1] == ("axis",):
             self.show_page(self.axes)
             if path[1:] and int(path[1]) < len(self._document.project.axis):

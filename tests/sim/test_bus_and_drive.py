@@ -4,9 +4,10 @@ import canopen
 import numpy as np
 import pytest
 
-from builder.fieldbus import cia301
+from builder.fieldbus import catalogue, cia301
 from builder.fieldbus.cyclic import frame_bits
 from builder.project.model import Axis
+from builder.project.network.budget import budget
 from builder.sim.can.bus import SimulatedBus
 from builder.sim.drive.asda import AsdaDrive
 from tests.machine import ERROR_STOP, Machine, absolute, block, relative, velocity
@@ -50,7 +51,9 @@ def test_each_cycle_is_rpdo_sync_tpdo_and_the_bus_counts_its_bits():
     frames, bits = tapped(m), m.sim.bus.total_bits
     m.step()
     assert frames == ["201 1f 00 fe ff ff ff", "080", "181 37 12 fe ff ff ff", "281 00 00 00 00"]
-    assert m.sim.bus.total_bits - bits == 115 + 55 + 115 + 95 == round(1000 * m.sim.project.cyclic_bus_ms)
+    assert (
+        m.sim.bus.total_bits - bits == 115 + 55 + 115 + 95 == round(1000 * budget(m.sim.project).longest_ms)
+    )
     assert frame_bits(8) == 135
     m.run(1)
     assert frames.count("701 05") == frames.count("77F 05") == 10
@@ -59,7 +62,7 @@ def test_each_cycle_is_rpdo_sync_tpdo_and_the_bus_counts_its_bits():
 def test_a_device_of_another_make_is_never_started(caplog):
     m = Machine(boot=False)
     drive = m.sim.drives[1].dictionary
-    drive.objects[cia301.VENDOR_ID.key] = drive.objects[cia301.VENDOR_ID.key]._replace(default=0x5A)
+    drive.defaults = drive.defaults | {cia301.VENDOR_ID.key: 0x5A}
     m.run(1)
     assert m["D6511"] == 0x0400
     assert caplog.messages == [
@@ -70,7 +73,7 @@ def test_a_device_of_another_make_is_never_started(caplog):
 def test_the_canopen_librarys_sdo_client_understands_the_drive():
     bus = SimulatedBus()
     port, network = bus.connect(), canopen.Network()
-    AsdaDrive(bus.connect(), Axis(node=5))
+    AsdaDrive(bus.connect(), Axis(node=5), catalogue.description("asda-a2"))
     port.listen(0x585, lambda data: network.notify(0x585, bytearray(data), 0))
     network.send_message = lambda cob_id, data: (port.send(cob_id, bytes(data)), bus.finish_cycle(0.001))
     sdo = network.add_node(5, canopen.ObjectDictionary()).sdo

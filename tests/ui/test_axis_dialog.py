@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 
 from builder.editors.axis.homing_sketch import circumstances
 from builder.fieldbus import homing
-from builder.project.model import Axis
+from builder.project.model import NETWORK_KEYS, Axis
 from tests.served import ONE_MOVE
 
 
@@ -22,7 +22,9 @@ def messages(dialog):
 
 def test_every_parameter_of_an_axis_has_a_widget(dialog):
     form = dialog.form
-    assert {path[0] for path in form.fields} | {*form.choices, "name", "cyclic"} == set(Axis.model_fields)
+    assert {path[0] for path in form.fields} | {*form.choices, "name", "cyclic"} == set(
+        Axis.model_fields
+    ) - NETWORK_KEYS
 
 
 def test_ok_without_a_change_changes_nothing(user, dialog):

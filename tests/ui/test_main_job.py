@@ -69,7 +69,7 @@ def test_a_value_is_written_by_enter_alone_and_a_bad_one_is_explained(user):
     user.enter(user.cell("D10:real"), "2.5")  # which leaves the other cell
     user.sees("D10:real", "2.5")
     assert user.cell("D20").data() == "0"
-    QTest.keyClick(user.window.pages.monitor.table, Qt.Key.Key_Delete)
+    user.press("Del")
     assert user.document.project.watch[0].signals == ("D20",)
     assert not user.window.status.outdated.isVisible()
 

@@ -9,8 +9,9 @@ from builder.editors.axis.form import AxisForm
 from builder.editors.widgets import Scroller, label, row, set_tone
 from builder.fieldbus import asda, homing
 from builder.fieldbus.cia301 import PDO_BYTES
+from builder.fieldbus.description import Description
 from builder.project.checks.axes import check_axis
-from builder.project.model import Axis
+from builder.project.model import NETWORK_KEYS, Axis
 from builder.project.problems import Problem
 
 _SERVO = {"unit_numerator", "unit_denominator", "increments"}
@@ -19,12 +20,14 @@ _MAXIMA = {"max_velocity", "max_acceleration", "max_deceleration"}
 
 
 class AxisDialog(QDialog):
-    def __init__(self, parent: QWidget, axis: Axis, taken_nodes: Collection[int]) -> None:
+    def __init__(
+        self, parent: QWidget, axis: Axis, taken_nodes: Collection[int], device: Description
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Axis parameters")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._taken_nodes = taken_nodes
-        self.form = AxisForm(axis)
+        self._taken_nodes, self._device = taken_nodes, device
+        self.form = AxisForm(axis, device)
         self.verdict = label()
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
@@ -54,7 +57,9 @@ class AxisDialog(QDialog):
         unread = {problem.path[0] for problem in problems}
         unread |= {"increments"} if unread & _SERVO else set()
         problems += [
-            problem for problem in check_axis(axis, self._taken_nodes) if problem.path[0] not in unread
+            problem
+            for problem in check_axis(axis, self._taken_nodes, self._device)
+            if problem.path[0] not in unread | NETWORK_KEYS
         ]
         for group in self.form.groups:
             group.show_problems(problems)
@@ -71,7 +76,9 @@ class AxisDialog(QDialog):
         form.homing_text.setText(
             homing.describe(axis.homing_mode) if axis.homing_mode in homing.MODES else ""
         )
-        parameter = asda.parameter_name(axis.user_index) if "user" in axis.cyclic else None
+        parameter = (
+            asda.parameter_name(axis.user_index) if "user" in axis.cyclic and self._device.is_asda else None
+        )
         form.cyclic["user"].setText(f"User: {parameter}" if parameter else "User parameter")
         form.cyclic_size.setText(f"{axis.cyclic_bytes} of {PDO_BYTES} bytes")
         if wrong & _MECHANISM:

@@ -11,7 +11,8 @@ from builder.editors.axis.ramp_plot import RampPlot
 from builder.editors.fields import Group, NumberField
 from builder.editors.widgets import label
 from builder.errors import UserError
-from builder.fieldbus import asda, homing
+from builder.fieldbus import cia301, homing
+from builder.fieldbus.description import Description
 from builder.project import parameters as p
 from builder.project.model import Axis
 from builder.project.problems import KeyPath, Problem
@@ -24,19 +25,19 @@ _CYCLIC = {
     "user": "User parameter",
 }
 _IDENTITY = {
-    "Vendor": asda.VENDOR_ID,
-    "Product code": asda.PRODUCT_CODE,
-    "Device type": asda.DEVICE_TYPE,
-    "Revision": asda.REVISION,
+    "Vendor": cia301.VENDOR_ID,
+    "Product code": cia301.PRODUCT_CODE,
+    "Device type": cia301.DEVICE_TYPE,
+    "Revision": cia301.REVISION,
 }
 
 
 class AxisForm(QTabWidget):
     edited = Signal()
 
-    def __init__(self, axis: Axis) -> None:
+    def __init__(self, axis: Axis, device: Description) -> None:
         super().__init__()
-        self._original = axis
+        self._original, self._device = axis, device
         self._pages: list[QWidget] = []
         self.groups: list[Group] = []
         self.fields: dict[KeyPath, NumberField] = {}
@@ -113,11 +114,13 @@ class AxisForm(QTabWidget):
         return group
 
     def _info(self) -> Group:
-        group = self._group(f"Axis information: {asda.NAME}")
+        group = self._group(f"Axis information: {self._device.title.replace('&', '&&')}")
         grid = QGridLayout()
-        for index, (title, value) in enumerate(_IDENTITY.items()):
+        for index, (title, entry) in enumerate(_IDENTITY.items()):
             grid.addWidget(label(title), index // 2, index % 2 * 2)
-            grid.addWidget(label(f"{value:08X}h", "muted"), index // 2, index % 2 * 2 + 1)
+            grid.addWidget(
+                label(f"{self._device.stated(entry):08X}h", "muted"), index // 2, index % 2 * 2 + 1
+            )
         group.add("", grid)
         return group
 
@@ -168,7 +171,10 @@ class AxisForm(QTabWidget):
         for path, field in self.fields.items():
             key = str(path[0])
             switch = self.cyclic["user"] if key.startswith("user_") else self.options.get(key)
-            field.setEnabled(switch is None or switch.isChecked())
+            field.setEnabled(
+                (switch is None or switch.isChecked())
+                and (self._device.is_asda or not key.startswith("unit_"))
+            )
 
     def read(self) -> tuple[Axis, list[Problem]]:
         """A field that holds no acceptable number is reported, and keeps its first value in the axis."""

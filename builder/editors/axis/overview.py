@@ -16,7 +16,10 @@ from builder.controller.devices import MAX_AXES
 from builder.editors.axis.dialog import AxisDialog
 from builder.editors.document import Document
 from builder.editors.widgets import label, style_as_list
+from builder.errors import UserError
+from builder.fieldbus import catalogue
 from builder.project.model import Axis
+from builder.project.network.nodes import describe
 from builder.project.problems import KeyPath
 
 _COLUMNS = (
@@ -75,7 +78,7 @@ class AxesEditor(QWidget):
 
     @property
     def free_node(self) -> int | None:
-        taken = {axis.node for axis in self._document.project.axis}
+        taken = {station.node for station in self._document.project.stations.values()}
         free = [node for node in range(1, MAX_AXES + 1) if node not in taken]
         return free[0] if free and self._document.readable else None
 
@@ -109,8 +112,13 @@ class AxesEditor(QWidget):
         return self._document.project.axis
 
     def _open_dialog(self, action: str, index: int, axis: Axis) -> AxisDialog:
-        taken = {other.node for position, other in enumerate(self._axes) if position != index}
-        dialog = AxisDialog(self.window(), axis, taken)
+        project = self._document.project
+        taken = {other.node for place, other in project.stations.items() if place != ("axis", index)}
+        try:
+            device = describe(project, axis.device)
+        except UserError:  # the problems list says so
+            device = catalogue.description(catalogue.GENERIC_DRIVE)
+        dialog = AxisDialog(self.window(), axis, taken, device)
         dialog.accepted.connect(lambda: self._store(action, index, dialog.axis))
         dialog.open()
         return dialog

@@ -1,13 +1,13 @@
 """Finds what would otherwise be found on the machine."""
 
 from builder.project.binding import Binding
-from builder.project.checks import axes, devices, programs, tables
+from builder.project.checks import devices, network, programs, tables
 from builder.project.problems import Problem
 
 
 def check(binding: Binding) -> list[Problem]:
     return [
-        *axes.check_network(binding.project),
+        *network.check_network(binding),
         *binding.problems,
         *programs.check_programs(binding),
         *devices.check_devices(binding),

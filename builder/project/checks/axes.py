@@ -1,39 +1,21 @@
-"""Checks of the axis parameters and the sync cycle."""
+"""Checks of the axis parameters."""
 
-import math
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 from builder.fieldbus import asda, homing
 from builder.fieldbus.cia301 import PDO_BYTES
+from builder.fieldbus.description import Description
 from builder.project import parameters
-from builder.project.model import Axis, Project
+from builder.project.model import Axis
+from builder.project.network.nodes import plan_node
 from builder.project.problems import Problem, warning
 
 _GEARING = {"gear_input", "gear_output", "units_per_turn"}
 _SERVO_GEARING = {"increments", "unit_numerator", "unit_denominator"}
 
 
-def check_network(project: Project) -> Iterator[Problem]:
-    path = ("controller", "sync_cycle_ms")
-    cycle = project.controller.sync_cycle_ms
-    if complaint := parameters.SYNC_CYCLE.complaint(cycle):
-        yield Problem(path, complaint)
-    elif project.cyclic_bus_ms > cycle:
-        yield warning(
-            path,
-            f"the frames of one cycle take up to {project.cyclic_bus_ms:.2f} ms, so the drives will raise a "
-            f"SYNC alarm. Use at least {math.ceil(project.cyclic_bus_ms)} ms, or read less cyclic data.",
-        )
-    taken: set[int] = set()
-    for index, axis in enumerate(project.axis):
-        for problem in check_axis(axis, taken):
-            yield replace(problem, path=("axis", index, *problem.path))
-        taken.add(axis.node)
-
-
-def check_axis(axis: Axis, taken_nodes: Collection[int]) -> list[Problem]:
+def check_axis(axis: Axis, taken_nodes: Collection[int], device: Description) -> list[Problem]:
     """Paths are relative to the axis."""
     problems = [
         Problem(parameter.path, complaint)
@@ -42,19 +24,19 @@ def check_axis(axis: Axis, taken_nodes: Collection[int]) -> list[Problem]:
     ]
     out_of_range = {problem.path[0] for problem in problems}
     if axis.node in taken_nodes:
-        problems.append(Problem(("node",), f"node {axis.node} is taken by another axis."))
+        problems.append(Problem(("node",), f"node {axis.node} is taken by another axis or node."))
     for key in ("limits", "limit_switches", "home_switch"):
         if (ends := getattr(axis, key)) and ends[0] >= ends[1]:
             problems.append(Problem((key, 1), "the upper end must be above the lower end."))
     if axis.homing_mode not in homing.MODES:
         problems.append(Problem(("homing_mode",), f"must be 1-14, 17-30 or 33-35, not {axis.homing_mode}."))
-    if not out_of_range & _SERVO_GEARING:
+    if device.is_asda and not out_of_range & _SERVO_GEARING:
         problems += _check_servo_gearing(axis)
     if not out_of_range & {*_GEARING, "max_velocity", "motor_max_rpm"}:
         problems += _check_motor_speed(axis)
     if not out_of_range & {"user_index", "user_subindex", "user_bytes"}:
-        problems += _check_cyclic_data(axis)
-    return problems
+        problems += _check_cyclic_data(axis, device)
+    return problems + plan_node(axis, device).problems
 
 
 def _check_servo_gearing(axis: Axis) -> Iterator[Problem]:
@@ -79,12 +61,12 @@ def _check_motor_speed(axis: Axis) -> Iterator[Problem]:
         )
 
 
-def _check_cyclic_data(axis: Axis) -> Iterator[Problem]:
+def _check_cyclic_data(axis: Axis, device: Description) -> Iterator[Problem]:
     if len(set(axis.cyclic)) < len(axis.cyclic):
         yield Problem(("cyclic",), f"'{max(axis.cyclic, key=axis.cyclic.count)}' is listed twice.")
     if axis.cyclic_bytes > PDO_BYTES:
         yield Problem(("cyclic",), f"{axis.cyclic_bytes} bytes of cyclic data; at most {PDO_BYTES} fit.")
-    if "user" not in axis.cyclic:
+    if "user" not in axis.cyclic or not device.is_asda:
         return
     known = asda.PARAMETERS.get(axis.user_index)
     if axis.user_bytes == 3:

@@ -9,6 +9,7 @@ from builder.controller.instructions.logic import MAX_ZONE
 from builder.controller.instructions.pins import Pin
 from builder.gcode.words import bare
 from builder.project.binding import Binding, BoundBlock
+from builder.project.network.nodes import plans
 from builder.project.problems import KeyPath
 
 _IN_G_CODE = re.compile(r"\$D(\d{1,5})\$|G(3[67])\s*(?:K\s*\d\s*)?M\s*(\d{1,4})")
@@ -60,7 +61,7 @@ def place_of(binding: Binding, block: BoundBlock, pin: Pin) -> str:
 
 
 def cross_reference(binding: Binding) -> list[Reference]:
-    """Of the enabled programs and the NC programs, by device and with the writers first."""
+    """Of the enabled programs, the NC programs and the PDOs, by device and with the writers first."""
     found = [
         Reference(each.device, each.size, each.writes, place_of(binding, each.block, each.pin), each.path)
         for each in accesses(binding)
@@ -72,4 +73,12 @@ def cross_reference(binding: Binding) -> list[Reference]:
                 count = 2 if match[1] and not text[: match.start()].rstrip().endswith("T") else 1
                 place = f"NC {program.title} › row {row + 1}"
                 found.append(Reference(device, count, match[2] == "36", place, ("nc", index, "text", row)))
+    for path, plan in plans(binding.project).items():
+        for channel in plan.channels:
+            place, at = f"Node {plan.station.title} › {channel.pdo}", (*path, "pdos", channel.position or 0)
+            found += (
+                Reference(f.device, f.size, channel.pdo.transmit, place, at)
+                for f in channel.fields
+                if f.device
+            )
     return sorted(found, key=lambda each: (each.device, not each.writes))

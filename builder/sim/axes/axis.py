@@ -4,7 +4,6 @@ import math
 
 from builder.controller.error_ids import ErrorId
 from builder.controller.states import AxisState, Command, refusal
-from builder.fieldbus.cia402 import Mode
 from builder.motion.ramps import Profile, Ramp, Sample
 from builder.sim.axes.jobs import Job, RefusedError
 from builder.sim.axes.motion import Motion, Ramping
@@ -91,6 +90,12 @@ class Axis:
         profile = Profile(self.position, self.velocity, Ramp(deceleration, deceleration)).ramp_to(0.0)
         self.start(Ramping(self, profile, state), error)
 
+    def switch_off(self) -> None:
+        self._drop_motions(ErrorId.INTERRUPTED)
+        if self.drive:
+            self.drive.wants_enabled = False
+            self.state = self.state if self.state is AxisState.ERROR_STOP else AxisState.DISABLE
+
     def supervise(self, detect_alarms: bool) -> None:
         """Reacts to what the drive has reported, before the programs see the axis."""
         drive = self.drive
@@ -103,8 +108,8 @@ class Axis:
         if tripped:
             self._drop_motions(ErrorId.DRIVE_FAULT)
             self.state, drive.wants_enabled = AxisState.ERROR_STOP, False
-            if drive.online and (drive.halted or drive.mode is not Mode.INTERPOLATED):
-                drive.change_mode(Mode.INTERPOLATED)
+            if drive.online and (drive.halted or drive.mode is not drive.following_mode):
+                drive.change_mode(drive.following_mode)
 
     def advance(self, time_ms: int) -> None:
         """Once for each time, and its master first."""

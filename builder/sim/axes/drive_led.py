@@ -22,15 +22,15 @@ class DriveLed(Motion):
     def __init__(self, drive: RemoteDrive) -> None:
         self.drive = drive
         self._leaving = self._returning = False
-        self._verdict = ErrorId.NONE
+        self._verdict, self._cycles = ErrorId.NONE, 0
 
     @property
     def _home_found(self) -> bool:
         return self.drive.mode is Mode.HOMING and self.drive.statusword & _RESULT_BITS == _HOME_FOUND
 
     def leave(self, verdict: ErrorId = ErrorId.NONE) -> None:
-        """Has the drive halt, then takes it back to interpolation."""
-        self._leaving, self._verdict = True, verdict
+        """Has the drive halt, then takes it back to following."""
+        self._leaving, self._verdict, self._cycles = True, verdict, 0
         self.drive.halted = True
 
     def sample(self, axis: Axis) -> Sample:
@@ -38,14 +38,20 @@ class DriveLed(Motion):
         if self._home_found:  # also when a stop has come in the very same cycle
             drive.pulses = wrap32(drive.pulses)
             axis.set_origin(axis.actual)
+        self._cycles += drive.mode is not None or self._leaving
+        settled = self._cycles > drive.answer_cycles  # before that, the statusword tells of what was earlier
         if not self._leaving:
-            self._lead()
+            if drive.mode_refused:
+                self.leave(ErrorId.DRIVE_FAULT)
+            elif settled:
+                self._lead()
         elif not self._returning:
-            # With the start bit off, bit 10 alone says that the motor has come to rest.
-            if drive.statusword & _RESULT_BITS == cia402.TARGET_REACHED_BIT:
-                drive.change_mode(Mode.INTERPOLATED)
+            # While halted, bit 10 says that the motor has come to rest. A drive that has refused has not
+            # moved.
+            if drive.mode_refused or (settled and drive.statusword & cia402.TARGET_REACHED_BIT):
+                drive.change_mode(drive.following_mode)
                 self._returning = True
-        elif drive.mode is Mode.INTERPOLATED:
+        elif drive.mode is drive.following_mode:
             self.over = True
             self._end(Outcome.FAILED if self._verdict else Outcome.DONE, self._verdict)
         return axis.actual, (axis.actual - axis.position) / axis.cycle_seconds, 0.0

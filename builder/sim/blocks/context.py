@@ -2,6 +2,7 @@
 
 from builder.controller.devices import MAX_AXES, MAX_AXIS_NUMBER
 from builder.controller.error_ids import ErrorId
+from builder.fieldbus.cia301 import Link
 from builder.gcode.words import bare
 from builder.motion.cutting import RotaryCut
 from builder.project.cams.compiling import compile_cams
@@ -13,7 +14,7 @@ from builder.sim.axes.jobs import require
 from builder.sim.axes.nc import Group
 from builder.sim.axes.registers import AxisRegisters
 from builder.sim.axes.setup import AxisSetup, Mechanism
-from builder.sim.can.remote_drive import Link, RemoteDrive
+from builder.sim.can.remote_drive import RemoteDrive
 from builder.sim.memory import Memory
 from builder.sim.row_buffer import RowBuffer
 

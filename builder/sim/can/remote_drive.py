@@ -1,65 +1,48 @@
-"""One drive as the master sees it: booting it, guarding it, and its cyclic data."""
-
-import logging
-from collections import deque
-from enum import Enum, auto
+"""A drive as the master sees it: its cyclic data, its power state and its mode."""
 
 from builder.controller.datatypes import wrap32
-from builder.fieldbus import asda, cia301, cia402, cyclic
-from builder.fieldbus.cia301 import Entry, NmtCommand, NmtState
+from builder.fieldbus import asda, cia301, cia402
+from builder.fieldbus.cia301 import Entry, Link
 from builder.fieldbus.cia402 import Control, Mode, PowerState
 from builder.project.model import Axis
-from builder.sim.can import boot
+from builder.project.network.nodes import NodePlan
 from builder.sim.can.bus import Port
-from builder.sim.can.sdo_client import SdoClient, Transfer
+from builder.sim.can.remote_node import RemoteNode
+from builder.sim.can.sdo_client import Transfer
+from builder.sim.memory import Memory
 
-_RETRY_MS = 200
 _MISSED_PDOS = 5
 _ENABLE = Control.ENABLE.bits
-_COMMAND = cia301.layout_of(cyclic.COMMAND)
-_FEEDBACK = cia301.layout_of(cyclic.FEEDBACK)
-_log = logging.getLogger(__name__)
+_WORD_AND_POSITION = cia301.layout_of((cia402.CONTROLWORD, cia402.POSITION_ACTUAL))
+_STARTED_BY_A_BIT = (Mode.INTERPOLATED, Mode.HOMING)
 
 
-class Link(Enum):
-    ABSENT = auto()
-    CONFIGURING = auto()
-    STARTED = auto()
-    ONLINE = auto()  # its PDOs arrive
-    GIVEN_UP = auto()
-
-
-class RemoteDrive:
-    def __init__(self, port: Port, axis: Axis, cycle_ms: int) -> None:
-        self.sdo = SdoClient(port, axis.node)
-        self.link = Link.ABSENT
-        self.missing = False  # absent for longer than a boot takes
-        self.alarm = 0
+class RemoteDrive(RemoteNode):
+    def __init__(self, port: Port, plan: NodePlan, cycle_ms: int, memory: Memory) -> None:
+        super().__init__(port, plan, cycle_ms, memory)
+        assert plan.fit and isinstance(plan.station, Axis)
+        self.alarm = 0  # an ASDA's own number; of another drive, the emergency code
         self.statusword = 0
         self.power_state = PowerState.NOT_READY
         self.pulses = 0  # the actual position, not wrapped at 32 bits
         self.extras: dict[str, int] = {}
         self.wants_enabled = False
         self.wants_fault_reset = False
-        self.mode: Mode | None = Mode.INTERPOLATED  # None while it changes
-        self.halted = False
-        self._port, self._axis, self._cycle_ms = port, axis, cycle_ms
-        self._command_id = boot.COMMAND_PDO.default_cob_id(axis.node)
-        self._extra_names = tuple(axis.extra_feedback)
-        self._extra_layout = cia301.layout_of(axis.extra_feedback.values())
-        self._boot_steps: deque[Transfer] = deque()
-        self._mode_change: Transfer | None = None
-        self._silent_ms = self._missed_pdos = 0
-        self._retry_in_ms: int | None = None
-        self._last_complaint = ""
-        port.listen(cia301.HEARTBEAT + axis.node, self._on_heartbeat)
-        port.listen(cia301.EMCY + axis.node, self._on_emergency)
-        port.listen(boot.FEEDBACK_PDO.default_cob_id(axis.node), self._on_feedback)
-        port.listen(boot.EXTRA_PDO.default_cob_id(axis.node), self._on_extras)
-
-    @property
-    def online(self) -> bool:
-        return self.link is Link.ONLINE
+        self.following_mode = plan.fit.mode
+        self.mode: Mode | None = self.following_mode  # None while it changes
+        self.mode_refused = self.halted = False
+        command, feedback, *extra = (channel.cob_id for channel in plan.channels if channel.position is None)
+        self._command_id, self._is_asda = command, plan.device.is_asda
+        self._extra_names = tuple(plan.station.extra_feedback)
+        self._extra_layout = cia301.layout_of(plan.station.extra_feedback.values())
+        self._mode_change: list[Transfer] = []
+        self._missed_pdos, self._most_missed = 0, _MISSED_PDOS + port.patience_ms // cycle_ms
+        self.answer_cycles = 2 + port.patience_ms // (
+            4 * cycle_ms
+        )  # until a statusword answers a controlword
+        port.listen(feedback, self._on_feedback)
+        for cob_id in extra:
+            port.listen(cob_id, self._on_extras)
 
     @property
     def enabled(self) -> bool:
@@ -73,112 +56,69 @@ class RemoteDrive:
         self.link, self.missing = Link.GIVEN_UP, False
 
     def change_mode(self, mode: Mode, *settings: tuple[Entry, int]) -> None:
-        self.mode, self.halted = None, False
-        for entry, value in settings:
-            self.sdo.submit(Transfer.write(entry, value))
-        self._mode_change = Transfer.write(cia402.MODE, mode)
-        self._mode_change.then = self._on_mode_changed
-        self.sdo.submit(self._mode_change)
+        """A setting of 0 is left out where the drive lacks its object."""
+        self.mode, self.halted, self.mode_refused = None, False, False
+        wanted = [(entry, value) for entry, value in settings if value or self.plan.device.get(entry)]
+        self._mode_change = [Transfer.write(*setting) for setting in (*wanted, (cia402.MODE, mode))]
+        self._next_mode_step()
 
-    def _on_mode_changed(self, transfer: Transfer) -> None:
-        if transfer is self._mode_change and not transfer.abort:
+    def _next_mode_step(self) -> None:
+        self.sdo.submit(self._mode_change[0]).then = self._on_mode_step
+
+    def _on_mode_step(self, transfer: Transfer) -> None:
+        if transfer not in self._mode_change:
+            return
+        self._mode_change.remove(transfer)
+        if transfer.abort:
+            self.mode_refused = True
+        elif self._mode_change:
+            self._next_mode_step()
+        else:
             self.mode = Mode(transfer.value)
 
     def supervise(self) -> None:
-        self.sdo.tick(self._cycle_ms)
+        super().supervise()
         if self.link is Link.ONLINE or self.link is Link.STARTED:
-            self._silent_ms += self._cycle_ms
             self._missed_pdos += 1
-            if self._silent_ms > boot.HEARTBEAT_TIMEOUT_MS or self._missed_pdos > _MISSED_PDOS:
+            if self._missed_pdos > self._most_missed:
                 self._lose()
-        elif self.link is Link.ABSENT:
-            self._call_node()
 
     def send_command(self, target_pulses: int) -> None:
         if self.link is Link.ONLINE:
-            self._port.send(self._command_id, _COMMAND.pack(self._controlword(), wrap32(target_pulses)))
+            self._port.send(
+                self._command_id, _WORD_AND_POSITION.pack(self._controlword(), wrap32(target_pulses))
+            )
 
     def _controlword(self) -> int:
         if not self.wants_enabled:
             return Control.FAULT_RESET.bits if self.wants_fault_reset else Control.SHUTDOWN.bits
-        if self.power_state is PowerState.ENABLED:
-            return _ENABLE if self.mode is None or self.halted else _ENABLE | cia402.START_BIT
-        return cia402.STEP_TO_ENABLED.get(self.power_state, Control.DISABLE_VOLTAGE).bits
-
-    def _call_node(self) -> None:
-        if self._retry_in_ms is not None:
-            self._retry_in_ms -= self._cycle_ms
-            if self._retry_in_ms > 0:
-                return
-            self.missing = True
-        self._retry_in_ms = _RETRY_MS
-        # Resetting only its communication lets a drive that comes back keep its position.
-        self._send_nmt(NmtCommand.RESET_COMMUNICATION)
-
-    def _send_nmt(self, command: NmtCommand) -> None:
-        self._port.send(cia301.NMT, bytes([command, self._axis.node]))
+        if self.power_state is not PowerState.ENABLED:
+            return cia402.STEP_TO_ENABLED.get(self.power_state, Control.DISABLE_VOLTAGE).bits
+        if self.mode is None or self.halted:
+            return _ENABLE | cia402.HALT_BIT
+        return _ENABLE | cia402.START_BIT if self.mode in _STARTED_BY_A_BIT else _ENABLE
 
     def _lose(self) -> None:
-        self.link, self.missing = Link.ABSENT, True
+        super()._lose()
         self.statusword, self.power_state = 0, PowerState.NOT_READY
-        self._retry_in_ms = _RETRY_MS
 
-    def _on_heartbeat(self, data: bytes) -> None:
-        self._silent_ms = 0
-        if data != bytes([NmtState.BOOT_UP]) or self.link in (Link.CONFIGURING, Link.GIVEN_UP):
-            return
-        if self.link is not Link.ABSENT:
-            self._lose()  # it has restarted; the next call finds it, once the axis has noticed
-            return
-        self.link = Link.CONFIGURING
-        self._boot_steps = deque(Transfer.read(entry) for entry in boot.IDENTITY)
-        self._boot_steps += (
-            Transfer.write(*setting) for setting in boot.settings(self._axis, self._cycle_ms)
-        )
-        self._next_boot_step()
-
-    def _next_boot_step(self) -> None:
-        if self._boot_steps:
-            transfer = self._boot_steps.popleft()
-            transfer.then = self._on_boot_step
-            self.sdo.submit(transfer)
-        else:
-            self.link, self.mode, self.halted = Link.STARTED, Mode.INTERPOLATED, False
-            self._silent_ms = self._missed_pdos = 0
-            self._send_nmt(NmtCommand.START)
-
-    def _on_boot_step(self, transfer: Transfer) -> None:
-        if self.link is not Link.CONFIGURING:
-            return
-        entry = Entry(transfer.index, transfer.subindex, "I")
-        expected = boot.IDENTITY.get(entry, transfer.value)
-        if transfer.abort:
-            self._refuse(f"object {entry} failed with SDO abort code {transfer.abort:08X}h")
-        elif transfer.value != expected:
-            self._refuse(
-                f"it is another device: object {entry} is {transfer.value:08X}h, not {expected:08X}h"
-            )
-        else:
-            self._next_boot_step()
-
-    def _refuse(self, complaint: str) -> None:
-        if complaint != self._last_complaint:
-            _log.warning("node %d cannot be started: %s.", self._axis.node, complaint)
-        self._last_complaint = complaint
-        self._lose()
+    def _start(self) -> None:
+        self.link, self.mode, self.halted, self._missed_pdos = Link.STARTED, self.following_mode, False, 0
 
     def _on_emergency(self, data: bytes) -> None:
+        super()._on_emergency(data)
         if len(data) == cia301.EMCY_FRAME.size:
-            _, _, self.alarm = cia301.EMCY_FRAME.unpack(data)
+            code, _, own = cia301.EMCY_FRAME.unpack(data)
+            self.alarm = own if self._is_asda else code
 
     def _on_feedback(self, data: bytes) -> None:
-        if len(data) != _FEEDBACK.size:
+        if len(data) < _WORD_AND_POSITION.size:
             return
         if self.link is not Link.ONLINE:
             if self.link is not Link.STARTED:
                 return
             self.link, self.missing = Link.ONLINE, False
-        statusword, pulses = _FEEDBACK.unpack(data)
+        statusword, pulses = _WORD_AND_POSITION.unpack_from(data)
         self._missed_pdos = 0
         self.pulses += wrap32(pulses - self.pulses)
         if statusword != self.statusword:
@@ -190,12 +130,13 @@ class RemoteDrive:
         if not self.faulted:
             self.alarm = 0
         elif not self.alarm:
-            self.sdo.submit(Transfer.read(asda.ALARM_CODE)).then = self._on_alarm_read
+            entry = asda.ALARM_CODE if self._is_asda else cia402.ERROR_CODE
+            self.sdo.submit(Transfer.read(entry)).then = self._on_alarm_read
 
     def _on_alarm_read(self, transfer: Transfer) -> None:
         if self.faulted and not transfer.abort:
-            self.alarm = transfer.value
+            self.alarm = transfer.value & 0xFFFF
 
     def _on_extras(self, data: bytes) -> None:
-        if len(data) == self._extra_layout.size:
-            self.extras.update(zip(self._extra_names, self._extra_layout.unpack(data), strict=True))
+        if len(data) >= self._extra_layout.size:
+            self.extras.update(zip(self._extra_names, self._extra_layout.unpack_from(data), strict=True))

@@ -1,4 +1,4 @@
-"""Expedited SDO transfers to one node, one at a time, without ever blocking the cycle."""
+"""SDO transfers to one node, one at a time, without ever blocking the cycle."""
 
 from collections import deque
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from builder.fieldbus.cia301 import SDO_FRAME, Entry, SdoAbort
 from builder.sim.can.bus import Port
 
 TIMEOUT_MS = 500
+_MOST_BYTES = 4096
 
 
 @dataclass(eq=False)
@@ -39,6 +40,8 @@ class SdoClient:
         self._node = node
         self._queue: deque[Transfer] = deque()
         self._waited_ms = 0
+        self._writing, self._unsent = False, b""
+        self._toggle: int | None = None  # of the segment that is under way
         port.listen(cia301.SDO_REPLY + node, self._on_reply)
 
     def submit(self, transfer: Transfer) -> Transfer:
@@ -55,10 +58,20 @@ class SdoClient:
 
     def _send(self) -> None:
         transfer = self._queue[0]
-        size = len(transfer.data)
-        command = cia301.expedited(cia301.SDO_DOWNLOAD, size) if size else cia301.SDO_UPLOAD
+        size, data = len(transfer.data), transfer.data
+        self._writing, self._unsent, self._toggle = size > 0, b"", None
+        if size > 4:
+            command, data, self._unsent = (
+                cia301.SDO_DOWNLOAD | cia301.SDO_SIZED,
+                size.to_bytes(4, "little"),
+                data,
+            )
+        else:
+            command = cia301.expedited(cia301.SDO_DOWNLOAD, size) if size else cia301.SDO_UPLOAD
+        self._request(SDO_FRAME.pack(command, transfer.index, transfer.subindex, data))
+
+    def _request(self, frame: bytes) -> None:
         self._waited_ms = 0
-        frame = SDO_FRAME.pack(command, transfer.index, transfer.subindex, transfer.data)
         self._port.send(cia301.SDO_REQUEST + self._node, frame)
 
     def _on_reply(self, frame: bytes) -> None:
@@ -66,18 +79,50 @@ class SdoClient:
             return
         transfer = self._queue[0]
         command, index, subindex, data = SDO_FRAME.unpack(frame)
-        if (index, subindex) != (transfer.index, transfer.subindex):
-            return  # a late reply to a transfer that has timed out
         specifier = command & cia301.SDO_SPECIFIER
-        if specifier == cia301.SDO_ABORT:
-            self._end(int.from_bytes(data, "little"))
-        elif specifier == cia301.SDO_DOWNLOADED and transfer.data:
-            self._end(0)
-        elif specifier == cia301.SDO_UPLOAD and command & cia301.SDO_EXPEDITED and not transfer.data:
+        if self._toggle is not None and specifier != cia301.SDO_ABORT:
+            self._on_segment(transfer, frame)
+        elif self._toggle is None and (index, subindex) != (transfer.index, transfer.subindex):
+            return  # a late reply to a transfer that has timed out
+        elif specifier == cia301.SDO_ABORT:
+            self._end(int.from_bytes(data, "little") or SdoAbort.UNKNOWN_COMMAND)
+        elif specifier != (cia301.SDO_DOWNLOADED if self._writing else cia301.SDO_UPLOAD):
+            self._give_up(transfer, SdoAbort.UNKNOWN_COMMAND)
+        elif not self._writing and command & cia301.SDO_EXPEDITED:
             transfer.data = data[: cia301.expedited_size(command)]
             self._end(0)
         else:
-            self._end(SdoAbort.UNKNOWN_COMMAND)
+            self._next_segment(0)
+
+    def _next_segment(self, toggle: int) -> None:
+        self._toggle = toggle
+        if not self._writing:
+            self._request(bytes([cia301.SDO_NEXT_UPLOAD | toggle]) + bytes(7))
+        elif self._unsent:
+            frame, self._unsent = cia301.segment(self._unsent, toggle)
+            self._request(frame)
+        else:
+            self._end(0)
+
+    def _on_segment(self, transfer: Transfer, frame: bytes) -> None:
+        expected = (cia301.SDO_SEGMENT_TAKEN if self._writing else cia301.SDO_SEGMENT) | (self._toggle or 0)
+        if frame[0] & (cia301.SDO_SPECIFIER | cia301.SDO_TOGGLE) != expected:
+            self._give_up(transfer, SdoAbort.TOGGLE)
+            return
+        data, last = (b"", False) if self._writing else cia301.from_segment(frame)
+        transfer.data += data
+        if last:
+            self._end(0)
+        elif len(transfer.data) > _MOST_BYTES:
+            self._give_up(transfer, SdoAbort.NO_MEMORY)
+        else:
+            self._next_segment(~frame[0] & cia301.SDO_TOGGLE)
+
+    def _give_up(self, transfer: Transfer, code: SdoAbort) -> None:
+        self._request(
+            SDO_FRAME.pack(cia301.SDO_ABORT, transfer.index, transfer.subindex, code.to_bytes(4, "little"))
+        )
+        self._end(code)
 
     def _end(self, abort: int) -> None:
         transfer = self._queue.popleft()

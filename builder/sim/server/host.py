@@ -7,7 +7,8 @@ from builder.errors import UserError
 from builder.project.model import Project
 from builder.project.reader import ProjectFile, Reading
 from builder.sim.retained import Retained
-from builder.sim.server.pacer import Pacer
+from builder.sim.runtime import Runtime
+from builder.sim.server.pacer import Pacer, WallPacer
 from builder.sim.server.rules import Rules
 from builder.sim.server.store import Store
 from builder.sim.simulator import Simulator
@@ -22,8 +23,9 @@ class Host:
         origin: str = "",
         store: Store | None = None,
         rules: Rules | None = None,
+        can: str | None = None,
     ) -> None:
-        """A given project replaces the stored one, as a download would."""
+        """A given project replaces the stored one, as a download would. `can` makes it a soft controller."""
         self._store, self._fault, self.rules = store, Status(0), rules or Rules()
         self._saved: Retained | None = None
         self._save_failed = False
@@ -33,8 +35,14 @@ class Host:
         retained, belongs = store.load_retained(self.project_bytes) if store else (Retained(), False)
         if given and store:
             store.save_project(given.raw)
-        self.simulator = Simulator(project, retained, downloaded=not belongs)
-        self.pacer = Pacer(self.simulator)
+        self.simulator: Runtime
+        if can:
+            from builder.sim.soft_controller import SoftController  # late: it brings python-can with it
+
+            self.simulator = SoftController(can, project, retained, downloaded=not belongs)
+        else:
+            self.simulator = Simulator(project, retained, downloaded=not belongs)
+        self.pacer = (WallPacer if can else Pacer)(self.simulator)
         self.refresh_status()
 
     def _stored_project(self) -> Project | None:
@@ -51,7 +59,8 @@ class Host:
             return None
 
     def install(self, raw: bytes) -> None:
-        """All or nothing: whatever fails, the old project goes on running."""
+        """All or nothing: whatever fails, the old project stays. Real axes are stopped first, either way."""
+        self.simulator.come_to_rest()
         project = ProjectFile.of(raw, "project").read().require("project")
         if self._store:
             self._store.save_project(raw)

@@ -4,17 +4,19 @@ import math
 import time
 from collections.abc import Callable
 
+from builder.errors import UserError
+from builder.sim.runtime import Runtime
 from builder.sim.server.recorder import Recorder
-from builder.sim.simulator import Simulator
 
 _SLICE_SECONDS = 0.002  # requests wait no longer than this for their turn
 _LONGEST_DEBT_SECONDS = 0.25  # beyond this the simulation slows down rather than races to catch up
 _IDLE_SECONDS = 0.02
+_NAP_SECONDS = 0.0005
 _BREATH_SECONDS = 0.0001  # flat out with no pause at all, the other threads would starve
 
 
 class Pacer:
-    def __init__(self, simulator: Simulator, clock: Callable[[], float] = time.perf_counter) -> None:
+    def __init__(self, simulator: Runtime, clock: Callable[[], float] = time.perf_counter) -> None:
         self.factor = 1.0  # 0 is paused, infinity flat out
         self.recorders: list[Recorder] = []
         self._simulator, self._clock = simulator, clock
@@ -44,3 +46,23 @@ class Pacer:
         # Not by more than the cycles just run have taken, or a pace that can be kept would slip.
         breath, self._asked = now - start if self._asked else 0.0, False
         return min(max(self._due - now, _BREATH_SECONDS, breath), _IDLE_SECONDS)
+
+
+class WallPacer(Pacer):
+    """For real drives: cycles are evenly spaced, and one that is missed is counted, never made up for."""
+
+    def set_factor(self, factor: float) -> None:
+        raise UserError("A soft controller runs in real time only.")
+
+    def run_due(self) -> float:
+        runtime, late = self._simulator, self._clock() - self._due
+        if late < 0:
+            # The event loop's own timer is too coarse, above all on Windows.
+            time.sleep(min(-late, _NAP_SECONDS))
+            return 0
+        if runtime.engine.running:
+            runtime.jitter_ms = max(runtime.jitter_ms, 1000 * late)
+            runtime.overruns += late >= runtime.cycle_seconds
+        self._due += runtime.cycle_seconds + (late if late > runtime.cycle_seconds / 2 else 0)
+        runtime.step()
+        return 0

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from builder.errors import UserError
 from builder.sim.engine import Engine
-from builder.sim.simulator import Simulator
+from builder.sim.runtime import Runtime
 
 MOST_SIGNALS = 64
 _MOST_VALUES = 2**18
@@ -16,7 +16,7 @@ _PATIENCE_SECONDS = 1.0
 
 
 class Recorder:
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Runtime) -> None:
         self._simulator = simulator
         self._names: list[str] = []
         self._engine: Engine | None = None

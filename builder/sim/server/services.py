@@ -9,6 +9,7 @@ from builder.controller.modbus import SERVICE_HEADER, SIGNAL_VALUE, Outcome, Ref
 from builder.errors import UserError
 from builder.sim.server.devices import require
 from builder.sim.server.host import Host
+from builder.sim.server.network import NetworkServices
 from builder.sim.server.recorder import Recorder
 
 _BASIC_STREAM, _ONE_OBJECT = 1, 4
@@ -16,10 +17,11 @@ _CONFORMITY = 0x81  # basic identification, also one object at a time
 _SLOWEST_PACE = 0.001
 
 
-def identify(body: bytes) -> bytes:
+def identify(body: bytes, host: Host) -> bytes:
     require(body[:1] == bytes([modbus.DEVICE_IDENTIFICATION]), Refusal.FUNCTION)
     require(len(body) == 3 and _BASIC_STREAM <= body[1] <= _ONE_OBJECT)
-    objects = list(enumerate((modbus.VENDOR_NAME, modbus.PRODUCT_CODE, builder.__version__.encode())))
+    product = modbus.SOFT_CONTROLLER if host.simulator.moves_steel else modbus.SIMULATOR
+    objects = list(enumerate((modbus.VENDOR_NAME, product, builder.__version__.encode())))
     if body[1] == _ONE_OBJECT:
         objects = objects[body[2] : body[2] + 1]
         require(objects, Refusal.ADDRESS)
@@ -29,7 +31,7 @@ def identify(body: bytes) -> bytes:
     return body[:2] + bytes([_CONFORMITY, 0, 0, len(objects)]) + listed
 
 
-def simulator_service(body: bytes, host: Host, recorder: Recorder) -> bytes:
+def simulator_service(body: bytes, host: Host, recorder: Recorder, network: NetworkServices) -> bytes:
     require(len(body) >= SERVICE_HEADER.size and body[1] == len(body) - SERVICE_HEADER.size)
     services: dict[int, Callable[[bytes], bytes]] = {
         Service.READ_SIGNALS: partial(_read_signals, host),
@@ -38,6 +40,12 @@ def simulator_service(body: bytes, host: Host, recorder: Recorder) -> bytes:
         Service.STEP: partial(_step, host),
         Service.TRACE_SIGNAL: partial(_trace_signal, recorder),
         Service.READ_TRACE: partial(_read_trace, recorder),
+        Service.READ_OBJECT: network.read_object,
+        Service.WRITE_OBJECT: network.write_object,
+        Service.OBJECT_RESULT: network.object_result,
+        Service.SCAN: network.scan,
+        Service.NODE_COMPLAINT: network.node_complaint,
+        Service.READ_FRAMES: network.read_frames,
     }
     require(body[0] in services, Refusal.FUNCTION)
     try:

@@ -4,6 +4,7 @@ from builder.controller.modbus import EXCEPTION_FLAG, Function, Refusal, changes
 from builder.sim.server import services
 from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, RequestError, require
 from builder.sim.server.host import Host
+from builder.sim.server.network import NetworkServices
 from builder.sim.server.recorder import Recorder
 from builder.sim.server.transfer import ProjectTransfer
 
@@ -36,11 +37,13 @@ class MotionStation(Station):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._transfer = ProjectTransfer(host)
+        self._network = NetworkServices(host.simulator)
         self._recorder = Recorder(host.simulator)
         host.pacer.recorders.append(self._recorder)
 
     def close(self) -> None:
         self._transfer.abandon()
+        self._network.close()
         self._recorder.clear()
         self.host.pacer.recorders.remove(self._recorder)
 
@@ -53,9 +56,9 @@ class MotionStation(Station):
             case Function.G_CODE:
                 return bytes([self.host.simulator.engine.context.row_buffer.offer(body)])
             case Function.IDENTIFY:
-                return services.identify(body)
+                return services.identify(body, self.host)
             case Function.SIMULATOR:
-                return services.simulator_service(body, self.host, self._recorder)
+                return services.simulator_service(body, self.host, self._recorder, self._network)
         return MOTION_MODULE.serve(function, body, self.host.simulator.engine.memory.banks)
 
 

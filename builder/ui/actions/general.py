@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from builder.ui.actions import cam, cnc, controller, monitor, program
+from builder.ui.actions import cam, cnc, controller, monitor, network, program
 from builder.ui.actions.declaration import Action, Items
 
 if TYPE_CHECKING:
@@ -96,6 +96,7 @@ def menus(window: "MainWindow") -> dict[str, Items]:
                 chosen,
             ),
         ],
+        "Net&work": network.menu(pages, window.network_online),
         "&Program": program.menu(pages, window.program_online),
         "Ca&m": cam.menu(pages, window.cam_online),
         "C&NC": cnc.menu(pages, window.cnc_online),
@@ -105,6 +106,7 @@ def menus(window: "MainWindow") -> dict[str, Items]:
             view("start", "&Start page", "home-outline", 1, pages.start),
             view("settings", "&Controller", "chip", 2, pages.settings),
             view("axes", "&Axes", "engine-outline", 3, axes),
+            view("network", "Net&work", "lan", "Shift+N", pages.network),
             view("text", "Project &text", "file-document-outline", 4, pages.text),
             view("monitor", "&Monitor", "chart-line", 5, pages.monitor),
             view("scope", "Sc&ope", "sine-wave", "Shift+O", pages.scope),

@@ -26,7 +26,7 @@ def value_text(item: Item, value: float) -> str:
     if item.signal.type is None:
         return f"{round(value, 4) + 0.0:.4f}"
     words = in_words(item.signal, value) if isinstance(item.signal, AxisSignal) and not item.radix else ""
-    return words if words.startswith("AL") else f"{item.format(value)} {words}".strip()
+    return words if words.startswith(("AL", "EMCY")) else f"{item.format(value)} {words}".strip()
 
 
 class Cells(QObject):
@@ -63,7 +63,7 @@ class Cells(QObject):
 
     def _settable(self, item: Item) -> bool:
         session, signal = self._session, item.signal
-        reachable = self._sample.number(signal) is not None and (session.is_simulator or not signal.outside)
+        reachable = self._sample.number(signal) is not None and not (session.moves_steel and signal.outside)
         return session.may_write and reachable and is_writable(signal)
 
     def flags(self, item: Item | None) -> Qt.ItemFlag:

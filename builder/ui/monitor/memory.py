@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QLineEd
 from builder.controller.datatypes import DataType
 from builder.editors.document import Document
 from builder.editors.tables import Index, ListModel, compact
+from builder.editors.value_table import ValueTable
 from builder.editors.widgets import label, row
 from builder.errors import UserError
 from builder.link.naming import Bank, Item, Names
 from builder.ui.monitor.cells import Cells
 from builder.ui.monitor.pane import Pane
-from builder.ui.monitor.value_table import ValueTable
 from builder.ui.session import Session
 
 _RADIXES = {"Decimal": "", "Hexadecimal": "hex", "Binary": "bin"}

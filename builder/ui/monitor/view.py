@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QInputDialog, QSplitter, QStackedWidget, QTabWidge
 
 from builder.editors.document import Document
 from builder.editors.page import Offers, Page
+from builder.editors.value_table import ValueTable
 from builder.editors.widgets import column
 from builder.project.problems import KeyPath
 from builder.project.watch import Line
@@ -17,7 +18,6 @@ from builder.ui.monitor.drive_panel import DrivePanel
 from builder.ui.monitor.logs import EventLog, TrafficLog
 from builder.ui.monitor.memory import MemoryView
 from builder.ui.monitor.pane import Pane
-from builder.ui.monitor.value_table import ValueTable
 from builder.ui.monitor.watch_model import VALUE, WatchModel
 from builder.ui.session import Session
 

@@ -12,11 +12,11 @@ from builder.editors import file_dialogs
 from builder.editors.document import Document
 from builder.editors.page import Offers, Page
 from builder.editors.theme import theme
+from builder.editors.value_table import ValueTable
 from builder.editors.widgets import Readout, column
 from builder.errors import UserError
 from builder.project import traces
 from builder.project.traces import Trace
-from builder.ui.monitor.value_table import ValueTable
 from builder.ui.scope.channels import DIFFERENCE, SECOND, ChannelModel
 from builder.ui.scope.controls import Controls
 from builder.ui.scope.plots import Plots
@@ -34,7 +34,6 @@ class Scope(Page):
         self.model, self.controls, self.plots = ChannelModel(self.state), Controls(), Plots()
         self.table = ValueTable(self.model, lambda: self.state.names.known())
         self.table.set_widths(16, 5, 9, 9, 9)
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.readout = Readout("A −00000.0000 s   B −00000.0000 s   B − A −0000.0000 s (00000.00 Hz)")
         self.bottom.addWidget(self.readout)
         self.window_of: tuple[float, float] | None = None  # None: it follows the newest samples

@@ -20,16 +20,18 @@ Completions = Callable[[], list[str]]
 
 
 class _Delegate(QStyledItemDelegate):
-    def __init__(self, parent: QWidget, names: Completions | None) -> None:
+    def __init__(self, parent: QWidget, names: Completions | None, example: str) -> None:
         super().__init__(parent)
-        self._names = names
+        self._names, self._example = names, example
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         editor = QLineEdit(str(index.data(Qt.ItemDataRole.EditRole) or ""), parent)
         if self._names and index.column() == 0:
-            editor.setPlaceholderText("M0, D10:real, D0-D9")
+            editor.setPlaceholderText(self._example)
             completer = QCompleter(self._names(), editor)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+            completer.setFilterMode(Qt.MatchFlag.MatchContains)
+            completer.popup().setMinimumWidth(44 * editor.fontMetrics().horizontalAdvance("0"))  # type: ignore[union-attr]
             editor.setCompleter(completer)
         else:
             editor.returnPressed.connect(lambda: editor.setProperty("confirmed", True))
@@ -46,14 +48,21 @@ class _Delegate(QStyledItemDelegate):
 
 
 class ValueTable(QTableView):
-    def __init__(self, model: QAbstractItemModel, names: Completions | None = None) -> None:
+    def __init__(
+        self,
+        model: QAbstractItemModel,
+        names: Completions | None = None,
+        example: str = "M0, D10:real, D0-D9",
+    ) -> None:
         """With `names`, its first column holds the signals' names."""
         super().__init__()
         self.setModel(model)
-        self.setItemDelegate(_Delegate(self, names))
+        self.setItemDelegate(_Delegate(self, names, example))
         trigger = QAbstractItemView.EditTrigger
         self.setEditTriggers(trigger.DoubleClicked | trigger.EditKeyPressed | trigger.AnyKeyPressed)
         style_as_list(self)
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
 
     @property
     def chosen_rows(self) -> set[int]:

@@ -1,0 +1,1 @@
+"""The CANopen network of a project."""
