@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import locale
 import os
+import re
 import secrets
 import shutil
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_TWO_ACCENTS = rb"(?<=[A-Za-z])[\xdf-\xfc]{2}(?=[a-z])"
 _CODE_PAGES = ["cp1252", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1250"]
 
 
@@ -61,7 +63,8 @@ def _guess_code_page(raw: bytes) -> str:
     if local in (*_CODE_PAGES, "gbk", "big5") and _decodes(raw, local):
         return local
     # A lone high byte between ASCII ones is an accent; the other scripts come in runs.
-    runs = [len(run) for run in bytes(b if b > 127 else 32 for b in raw).split()]
+    # So are two within a word, as in "Größe".
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", re.sub(_TWO_ACCENTS, b"\xe9", raw))]
     if sum(runs) < 1.5 * len(runs) and _decodes(raw, "cp1252"):
         return "cp1252"
     # A few Chinese names are too little for statistics, and this controller's home market uses GB2312.

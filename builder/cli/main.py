@@ -10,7 +10,7 @@ import click
 
 import builder
 from builder import collector
-from builder.cli import cam, gcode, network, offline, online, serve, transfer, window
+from builder.cli import cam, gcode, network, offline, online, serve, test, transfer, window
 from builder.errors import UserError, suggestion
 
 
@@ -42,7 +42,7 @@ def mcbuilder() -> None:
 
 
 for _command in (
-    *(window.open_window, offline.check, offline.run, serve.serve),
+    *(window.open_window, offline.check, offline.run, test.test, serve.serve),
     *(transfer.download, transfer.upload, transfer.compare, online.read, online.write, online.watch),
     *(cam.cam, gcode.gcode, network.eds, network.drives),
 ):

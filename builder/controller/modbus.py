@@ -99,9 +99,35 @@ class Service(IntEnum):
     SCAN = 10
     NODE_COMPLAINT = 11
     READ_FRAMES = 12
+    REWIND = 13
+    TEST_AXIS = 14
 
 
-_CHANGING_SERVICES = (Service.WRITE_SIGNAL, Service.PACE, Service.STEP, Service.WRITE_OBJECT)
+class AxisCommand(IntEnum):
+    POWER_ON = 1
+    POWER_OFF = 2
+    RESET = 3
+    HOME = 4
+    STOP = 5
+    MOVE_TO = 6
+    MOVE_BY = 7
+    JOG = 8
+    HOLD = 9  # renews a jog's lease
+    RELEASE = 10
+
+
+AXIS_TEST = struct.Struct(">BBddd")  # axis, command, target, velocity, ramp
+JOG_LEASE_SECONDS = 0.4
+
+
+_CHANGING_SERVICES = (
+    Service.WRITE_SIGNAL,
+    Service.PACE,
+    Service.STEP,
+    Service.WRITE_OBJECT,
+    Service.REWIND,
+    Service.TEST_AXIS,
+)
 _HARMLESS_SERVICES = (
     *(bytes([service]) for service in Service if service not in _CHANGING_SERVICES),
     bytes([Service.PACE, 0]),

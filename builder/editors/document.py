@@ -77,6 +77,7 @@ class Document(QObject):
         self._check_timer = QTimer(self, singleShot=True)
         self._check_timer.timeout.connect(self._check)
         self.path: Path | None = None
+        self.origin: Path | None = None  # of an example, which has no path since it must not be overwritten
         self.project = Project()  # the last one that could be read
         self.binding = Binding(self.project)
         self.problems: list[Problem] = []
@@ -88,7 +89,7 @@ class Document(QObject):
 
     def load(self, file: ProjectFile, reading: Reading, path: Path | None) -> None:
         self.file, self.path, self._version = file, path, _Version(file.decoded.text, None)
-        self.project = reading.project or Project()
+        self.project, self.origin = reading.project or Project(), None
         self.undo_stack.clear()
         self._take(self._version, reading)
 

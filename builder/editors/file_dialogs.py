@@ -60,6 +60,7 @@ def ask_to_save_as(
     kinds: str,
     content: Callable[[Path], bytes],
     then: Callable[[Path], object] = lambda _: None,
+    folder: Path | None = None,
 ) -> None:
     """For content that depends on the name that is chosen."""
 
@@ -67,6 +68,8 @@ def ask_to_save_as(
         document.tasks.run(lambda: write_atomically(path, content(path)), lambda _: then(path))
 
     dialog = _dialog(parent, document, title, file_stem(name), kinds, write)
+    if folder:
+        dialog.setDirectory(str(folder))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(name.rpartition(".")[2] if "." in name else "txt")
+    dialog.setDefaultSuffix(kinds.partition("*.")[2].split()[0].rstrip(")"))
     dialog.open()

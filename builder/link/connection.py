@@ -22,7 +22,7 @@ from builder.project.reader import ProjectFile
 from builder.project.signals import AxisSignal, DeviceSignal, Signal, checked_write
 
 STATUS = DeviceSignal(Device("D", registers.STATUS_WORD), DataType.UINT)
-_RUN_CONTROL = DeviceSignal(Device("D", registers.RUN_CONTROL), DataType.UINT)
+RUN_CONTROL = DeviceSignal(Device("D", registers.RUN_CONTROL), DataType.UINT)
 _ABOUT_THE_ADDRESS = (modbus.Refusal.ADDRESS, modbus.Refusal.VALUE, modbus.Refusal.FAILURE, 0x11)
 _KEPT_POLLS = 8
 _MOST_NAMES = modbus.MAX_SERVICE_PAYLOAD // SIGNAL_VALUE.size
@@ -201,7 +201,7 @@ class Connection:
             self.client.write_words(place.address, self.addresses.in_order(place.type.to_words(value)))
 
     def command(self, command: RunCommand) -> None:
-        self.write(_RUN_CONTROL, command.value)
+        self.write(RUN_CONTROL, command.value)
 
     def download(self, raw: bytes, progress: transfer.Progress = lambda *_: None) -> None:
         self._require_simulator("A project can be downloaded")
@@ -221,6 +221,22 @@ class Connection:
         self._require_simulator("The pace can be set")
         reply = self.client.service(Service.PACE, b"" if factor is None else SIGNAL_VALUE.pack(factor))
         return float(SIGNAL_VALUE.unpack(reply)[0])
+
+    def write_and_time(self, signal: Readable, value: float) -> float:
+        """Gives the simulator's time at which it was done."""
+        payload = SIGNAL_VALUE.pack(self.check_write(signal, value)) + str(signal).encode()
+        return float(SIGNAL_VALUE.unpack(self.client.service(Service.WRITE_SIGNAL, payload))[0])
+
+    def rewind(self, seconds: float) -> None:
+        """Pauses, and goes to so long before the newest cycle."""
+        self._require_simulator("Time can be turned back")
+        self.client.service(Service.REWIND, SIGNAL_VALUE.pack(seconds))
+
+    def test_axis(
+        self, node: int, command: modbus.AxisCommand, target: float = 0, speed: float = 0, ramp: float = 0
+    ) -> None:
+        self._require_simulator("An axis can be moved by hand")
+        self.client.service(Service.TEST_AXIS, modbus.AXIS_TEST.pack(node, command, target, speed, ramp))
 
     def step(self) -> None:
         self._require_simulator("Single cycles can be run")

@@ -22,6 +22,7 @@ from builder.project.signals import (
     NodeSignal,
     PanelSignal,
     PinSignal,
+    WebSignal,
     checked_write,
     format_value,
     known_names,
@@ -118,6 +119,8 @@ class Names(NamedTuple):
             return signal.wire.pin.help
         if isinstance(signal, NodeSignal):
             return "An object of the simulated node" if isinstance(signal.field, int) else signal.field.value
+        if isinstance(signal, WebSignal):
+            return signal.field.value
         if isinstance(signal, PanelSignal):
             return signal.meaning
         for symbol in self.binding.symbols.values() if self.binding else ():

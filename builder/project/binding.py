@@ -92,6 +92,11 @@ class Binding:
             with self._reporting(("symbol", index, "initial")):
                 self._bind_initial(symbol)
 
+    def name_of(self, block: BoundBlock) -> str:
+        """With its program's name, if another block has the same."""
+        alone = len(self._blocks_by_id[block.source.id.casefold()]) == 1
+        return block.source.id if alone else f"{self.project.program[block.program].name}.{block.source.id}"
+
     def axes_named_by(self, *instructions: str) -> set[int]:
         """An axis number that comes from a register could be any."""
         numbers = [block.constant("Axis") for block in self.blocks if block.instruction.name in instructions]

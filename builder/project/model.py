@@ -277,6 +277,28 @@ class ScopePlot(Table):
     signals: tuple[str, ...] = ()
 
 
+class Web(Table):
+    name: str = ""
+    feed_axis: Whole
+    feed_radius: Number = 50
+    knife_axis: Whole
+    knives: Whole = 1
+    saw: str = ""  # the bit that makes a flying shear cut; none for a rotary knife
+    carriage_radius: Number = 50
+    mark_pitch: Number = 0
+    first_mark: Number = 0
+    mark_width: Number = 5
+
+
+class Sensor(Table):
+    name: str = ""
+    input: str
+    axis: Whole | None = None
+    web: Whole | None = None
+    at: Number = 0
+    width: Number = 10
+
+
 class Project(Table):
     format: Whole = FORMAT
     name: str = ""
@@ -285,6 +307,8 @@ class Project(Table):
     controller: Controller = Controller()
     axis: tuple[Axis, ...] = ()
     node: tuple[IoNode, ...] = ()
+    web: tuple[Web, ...] = ()
+    sensor: tuple[Sensor, ...] = ()
     symbol: tuple[Symbol, ...] = ()
     cam: tuple[Cam, ...] = ()
     nc: tuple[NcProgram, ...] = ()

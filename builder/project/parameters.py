@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from builder.controller.cam_registers import MAX_CAMS, MAX_KEY_POINTS
 from builder.controller.datatypes import format_number
-from builder.controller.devices import MAX_AXES
+from builder.controller.devices import MAX_AXES, MAX_AXIS_NUMBER
 from builder.controller.g_code_frames import STORED_PROGRAMS
 from builder.controller.serial_format import LAST_STATION
 from builder.project.model import Axis
@@ -129,6 +129,42 @@ CAM_RESERVE = Parameter(
 MASTER_SPEED = _real("master_speed", "Master speed", "unit/s", "For the real units. It is not downloaded.")
 NC_ID = Parameter(("id",), "Number", "", 1, STORED_PROGRAMS, "The NcTableID of DMC_NC.")
 CAM_PARAMETERS = (CAM_TOLERANCE, CAM_RESERVE, MASTER_SPEED)
+
+
+def _axis(key: str, label: str, help: str) -> Parameter:
+    return Parameter((key,), label, "", 1, MAX_AXIS_NUMBER, help)
+
+
+WEB_PARAMETERS = (
+    _axis("feed_axis", "Feed axis", "The axis whose roller moves the material."),
+    _real(
+        "feed_radius", "Roller radius", "", "In the unit of the lengths. The roller is on the gearbox output."
+    ),
+    _axis("knife_axis", "Knife axis", "The rotary knife's, or the flying shear's carriage."),
+    Parameter(("knives",), "Knives", "", 1, 1000, "On a rotary knife's roller."),
+    _real("carriage_radius", "Carriage radius", "", "A flying shear's travel for one output turn, over 2π."),
+    Parameter(
+        ("mark_pitch",),
+        "Mark pitch",
+        "",
+        0,
+        _DINT_MAX,
+        "From print mark to print mark; 0 for none.",
+        whole=False,
+    ),
+    _place(("first_mark",), "First mark", "How far before the knife it lies at power-on."),
+    _real("mark_width", "Mark width", "", "Along the material."),
+)
+SENSOR_PARAMETERS = (
+    _axis("axis", "Axis", "The axis that it looks at."),
+    Parameter(("web",), "Web", "", 1, 8, "Or the web whose print marks it looks at."),
+    _place(
+        ("at",),
+        "At",
+        "On an axis, where it turns on, counted from power-on. On a web, how far before the knife.",
+    ),
+    _real("width", "Width", "unit", "On an axis, how far it stays on."),
+)
 
 AXIS_PARAMETERS = (
     *(NODE, MODULO, *LIMITS, *LIMIT_SWITCHES, *HOME_SWITCH, Z_PULSE),

@@ -20,6 +20,7 @@ from builder.project.model import FORMAT, Project, Table
 from builder.project.problems import KeyPath, Problem, ProjectError, warning
 from builder.project.source_map import SourceMap, with_plain_spaces
 
+T = typing.TypeVar("T", bound=Table)
 MAX_FILE_BYTES = 16 * 2**20
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 _EXPECTED = {
@@ -79,24 +80,34 @@ class ProjectFile:
         return self.raw if text == self.decoded.text else text.replace("\n", self.decoded.newline).encode()
 
 
-def read_text(text: str) -> Reading:
+def read_table(model: type[T], text: str) -> tuple[T | None, list[Problem]]:
+    """A project or a scenario, or else what is wrong with its syntax, names and types."""
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        return Reading(None, [_syntax_problem(error, text)])
-    project, binding, problems = None, None, _format_problems(data)
-    if not problems:
+        return None, [_syntax_problem(error, text)]
+    if not (problems := _format_problems(data)):
         try:
-            project = Project.model_validate(data)
+            return model.model_validate(data), []
         except ValidationError as error:
-            problems = [_shape_problem(details) for details in error.errors() if not _is_echo(details)]
-        else:
-            binding = Binding(project)
-            problems = [*check(binding), *_size_problems(text)]
+            problems = [_shape_problem(model, details) for details in error.errors() if not _is_echo(details)]
+    return None, located(problems, text, data)
+
+
+def located(problems: list[Problem], text: str, data: object = None) -> list[Problem]:
     if problems:
-        lines = SourceMap(text)
+        lines, data = SourceMap(text), data or tomllib.loads(text)
         problems = [replace(p, place=_place(p.path, data), line=lines.line_of(p.path)) for p in problems]
-    return Reading(project, sorted(problems, key=lambda problem: problem.line), binding)
+    return sorted(problems, key=lambda problem: problem.line)
+
+
+def read_text(text: str) -> Reading:
+    project, problems = read_table(Project, text)
+    if project is None:
+        return Reading(None, problems)
+    binding = Binding(project)
+    problems = [*check(binding), *_size_problems(text)]
+    return Reading(project, located(problems, text, project), binding)
 
 
 def _size_problems(text: str) -> list[Problem]:
@@ -131,16 +142,19 @@ def _syntax_problem(error: Exception, text: str) -> Problem:
 
 
 def _get(table: Any, key: str | int) -> Any:
+    table = vars(table) if isinstance(table, Table) else table
     if isinstance(table, dict):
         return next((value for name, value in table.items() if name.lower() == str(key).lower()), None)
-    return table[key] if isinstance(table, list) and isinstance(key, int) and key < len(table) else None
+    return (
+        table[key] if isinstance(table, list | tuple) and isinstance(key, int) and key < len(table) else None
+    )
 
 
 def _format_problems(data: dict[str, Any]) -> list[Problem]:
     """Looked at first: a newer format's keys would otherwise all be reported as typing errors."""
     version = _get(data, "format")
     if not data:
-        return [Problem((), f"the file is empty. A project starts with 'format = {FORMAT}'.")]
+        return [Problem((), f"the file is empty. It starts with 'format = {FORMAT}'.")]
     if version is None or version in (FORMAT, str(FORMAT)):
         return []
     if isinstance(version, int) and version > FORMAT:
@@ -154,10 +168,10 @@ def _is_echo(details: ErrorDetails) -> bool:
     return details["type"] == "too_short" and len(details["input"]) >= 2
 
 
-def _shape_problem(details: ErrorDetails) -> Problem:
+def _shape_problem(model: type[Table], details: ErrorDetails) -> Problem:
     path, kind = details["loc"], details["type"]
     if kind == "extra_forbidden":
-        known = _table_at(path[:-1]).model_fields
+        known = _table_at(model, path[:-1]).model_fields
         hint = suggestion(str(path[-1]), known) or f" The keys here are {', '.join(known)}."
         return Problem(path, f"unknown key '{path[-1]}'.{hint}")
     if kind in ("too_long", "too_short") or (kind == "missing" and isinstance(path[-1], int)):
@@ -177,8 +191,8 @@ def _shape_problem(details: ErrorDetails) -> Problem:
     return Problem(path, f"must be {expected}, not {details['input']!r:.60}.")
 
 
-def _table_at(path: KeyPath) -> type[Table]:
-    table: Any = Project
+def _table_at(model: type[Table], path: KeyPath) -> type[Table]:
+    table: Any = model
     for part in path:
         table = table.model_fields[part].annotation if isinstance(part, str) else typing.get_args(table)[0]
     return typing.cast(type[Table], table)
@@ -201,7 +215,7 @@ def _place(path: KeyPath, data: Any) -> str:
 
 
 def _label(item: Any, index: int) -> str:
-    labels = [_get(item, key) for key in ("node", "id", "name")] if isinstance(item, dict) else []
+    labels = [_get(item, key) for key in ("node", "id", "name")] if isinstance(item, dict | Table) else []
     texts = [
         f"'{label}'" if isinstance(label, str) else str(label) for label in labels if label not in (None, "")
     ]

@@ -5,7 +5,20 @@ from typing import Any
 
 from builder.project.model import Project, Table, Value
 
-SECTION_KEYS = ("controller", "axis", "node", "symbol", "cam", "nc", "program", "watch", "scope", "device")
+SECTION_KEYS = (
+    "controller",
+    "axis",
+    "node",
+    "web",
+    "sensor",
+    "symbol",
+    "cam",
+    "nc",
+    "program",
+    "watch",
+    "scope",
+    "device",
+)
 _ALWAYS_WRITTEN = ("format", "kind", "sync_cycle_ms")
 _HEXADECIMAL = {"user_index": 4, "cob_id": 3}  # with their digits
 _LINE_WIDTH = 100

@@ -1,6 +1,5 @@
 """One grammar for naming a value, on the command line, in watch tables and in tests."""
 
-import math
 import re
 from dataclasses import dataclass
 from enum import Enum
@@ -14,6 +13,7 @@ from builder.project.binding import Binding, BoundBlock, Wire, require_type
 
 _AXIS = re.compile(r"axis(\d{1,9})\.(\w+)", re.IGNORECASE | re.ASCII)
 _NODE = re.compile(r"node(\d{1,3})\.(?:([0-9a-f]{4})(?:sub([0-9a-f]{1,2}))?|(\w+))", re.IGNORECASE | re.ASCII)
+_WEB = re.compile(r"web([1-8])\.(\w+)", re.IGNORECASE | re.ASCII)
 
 
 class NeedsProjectError(UserError):
@@ -27,6 +27,7 @@ class AxisField(Enum):
     PHASE = ("Actual position within the modulo", "unit")
     FOLLOWING_ERROR = ("Commanded less actual position", "unit")
     TORQUE = ("Motor torque", "% of rated")
+    MECHANICAL = ("Where it really is, counted from power-on", "unit")
     STATE = ("Axis state", "", DataType.UINT)
     CAM = ("The cam that it follows, or 0", "", DataType.UINT)
     CAM_MASTER = ("Its place on that cam's master scale", "")
@@ -115,6 +116,32 @@ class NodeSignal:
         return isinstance(self.field, int) or self.field is NodeField.OFFLINE
 
 
+class WebField(Enum):
+    POSITION = "How far the material has run"
+    LENGTH = "The length of the last piece"
+    PIECES = "Whole pieces so far"
+    CUT = "The place of the last cut on the material"
+    MARK_ERROR = "How far after its print mark the last cut lies"
+    SHIFT = "Moves the print on the material, as a splice does"
+
+
+@dataclass(frozen=True)
+class WebSignal:
+    number: int
+    field: WebField
+
+    def __str__(self) -> str:
+        return f"web{self.number}.{self.field.name.lower()}"
+
+    @property
+    def type(self) -> DataType | None:
+        return DataType.UDINT if self.field is WebField.PIECES else None
+
+    @property
+    def outside(self) -> bool:
+        return self.field is WebField.SHIFT
+
+
 @dataclass(frozen=True)
 class PinSignal:
     name: str
@@ -139,6 +166,8 @@ class PanelSignal(Enum):
     SWITCH = ("The RUN/STOP switch is at RUN", DataType.BOOL)
     ENCODER_SPEED = ("The encoder's speed, pulse/s", DataType.DINT)
     UPTIME = ("Simulated time since power-on, s", None)
+    HISTORY = ("How far the simulator can be rewound, s", None)
+    REWOUND = ("How far it is rewound, s", None)
     BUS_LOAD = ("The CAN bus's load over the last second, %", None)
     JITTER = ("The most that a soft controller's cycle has started late, ms", None)
     OVERRUNS = ("A soft controller's cycles that started a whole cycle late", None)
@@ -152,7 +181,7 @@ class PanelSignal(Enum):
         return self.name.lower()
 
 
-Signal = DeviceSignal | AxisSignal | NodeSignal | PinSignal | PanelSignal
+Signal = DeviceSignal | AxisSignal | NodeSignal | WebSignal | PinSignal | PanelSignal
 _BUILT_IN: dict[str, Signal] = {"encoder": ENCODER, **{str(signal): signal for signal in PanelSignal}}
 
 
@@ -188,6 +217,8 @@ def _dotted(name: str, binding: Binding | None) -> Signal:
             return NodeSignal(int(node[1]), int(node[2], 16) << 8 | int(node[3] or "0", 16))
         if node[4].upper() in NodeField.__members__:
             return NodeSignal(int(node[1]), NodeField[node[4].upper()])
+    if (web := _WEB.fullmatch(name)) and web[2].upper() in WebField.__members__:
+        return WebSignal(int(web[1]), WebField[web[2].upper()])
     match = _AXIS.fullmatch(name)
     if match and match[2].upper() in AxisField.__members__:
         if not 1 <= int(match[1]) <= MAX_AXIS_NUMBER:
@@ -219,6 +250,7 @@ def known_names(binding: Binding) -> list[str]:
             for each in binding.project.stations.values()
             for field in NodeField
         ),
+        *(str(WebSignal(n + 1, field)) for n in range(len(binding.project.web) or 1) for field in WebField),
         *_BUILT_IN,
     ]
 
@@ -230,8 +262,8 @@ def checked_write(signal: Signal, value: float) -> float:
     elif not signal.outside:
         raise UserError(f"{signal} can only be read.")
     try:
-        if signal.type is None and not math.isfinite(value):
-            raise UserError("must be a finite number.")
+        if signal.type is None and not abs(value) < 1e20:
+            raise UserError("is too large.")
         return signal.type.checked(value) if signal.type else value
     except UserError as error:
         raise UserError(f"{signal}: {error}") from None

@@ -13,6 +13,7 @@ from builder.project.binding import Binding
 from builder.project.model import Project
 from builder.project.network.budget import budget
 from builder.sim.axes.drive_led import Halt
+from builder.sim.axes.manual import ManualControl
 from builder.sim.axes.setup import AxisSetup
 from builder.sim.blocks.context import Context
 from builder.sim.blocks.life_cycle import Scan
@@ -30,6 +31,7 @@ class Engine:
     def __init__(self, project: Project | None, port: Port, retained: Retained, *, downloaded: bool) -> None:
         """Powers on. Initial values replace latched ones only when the project has just been downloaded."""
         self.memory, self.plc = Memory(), PlcModule()
+        self.manual = ManualControl()
         self.reset_requested = False
         self.switch_at_run = True
         self.outside_status = Status(0)  # what only the host knows: a download, an unusable stored project
@@ -83,6 +85,8 @@ class Engine:
         self._running = self._wanted and (self._running or self.master.complete)
         if self._running:
             self._scan(self.programs.motion, reg.MOTION_SCAN_US, reg.MOTION_SCAN_MAX_US)
+        if self.manual.jobs or self.manual.jogs:
+            self.manual.advance(context.cycle_ms / 1000)
         for axis in context.axes.values():
             axis.advance(context.time_ms)
         self.master.send_sync(running=self._running)
@@ -120,6 +124,9 @@ class Engine:
         """Stops the programs for good, brakes the axes and disables the drives. Step once for each item."""
         if self._wanted:
             self._stop()
+        self.manual.closed = True
+        for axis in self.context.axes.values():
+            self.manual.stop(axis)
         self._halted, axes = True, [axis for axis in self.context.axes.values() if axis.drive]
         for _ in range(_LONGEST_BRAKING_MS // self.context.cycle_ms):
             if not any(axis.motions for axis in axes):

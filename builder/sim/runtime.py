@@ -1,6 +1,9 @@
 """A controller that runs, with its signals by name. What is at the other end of its bus is left open."""
 
+import math
 from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
 
 from builder.errors import UserError
 from builder.fieldbus.cia301 import Frame
@@ -25,6 +28,7 @@ from builder.sim.can.remote_node import RemoteNode
 from builder.sim.engine import Engine
 from builder.sim.retained import Retained
 
+T = TypeVar("T")
 Reader = Callable[[], float]
 _F = AxisField
 _AXIS_VALUES: dict[AxisField, Callable[[Axis], float]] = {
@@ -90,6 +94,19 @@ class Runtime:
         for observe in self.observers:
             observe()
 
+    def cycles_in(self, seconds: float) -> int:
+        return math.ceil(seconds / self.cycle_seconds - 1e-9)
+
+    def act(self, action: Callable[[], T]) -> T:
+        """Whatever changes the controller from outside goes through here."""
+        try:
+            return action()
+        finally:
+            self.after_write()
+
+    def rewind(self, seconds: float) -> None:
+        raise UserError("Only the simulator can be rewound.")
+
     def come_to_rest(self) -> None:
         """Before anything that keeps the cycles from running for a while."""
 
@@ -115,7 +132,7 @@ class Runtime:
     def signal(self, text: str) -> Signal:
         signal, master = parse_signal(text, self.engine.binding), self.engine.master
         if isinstance(signal, AxisSignal) and signal.node not in master.drives:
-            if signal.field not in _AXIS_VALUES:
+            if signal.field not in (*_AXIS_VALUES, _F.MECHANICAL):
                 raise UserError(f"'{signal}': the project has no drive at node {signal.node}.")
             if signal.node not in self.engine.binding.virtual_axes:
                 raise UserError(f"'{signal}': the project has no axis {signal.node}.")
@@ -158,12 +175,13 @@ class Runtime:
         raise NotImplementedError
 
     def write(self, signal: Signal, value: float) -> None:
-        value = checked_write(signal, value)
+        self.act(partial(self._write, signal, checked_write(signal, value)))
+
+    def _write(self, signal: Signal, value: float) -> None:
         if isinstance(signal, DeviceSignal) and not signal.outside:
             self.engine.memory.cell(signal.device, signal.type).set(value)
         else:
             self._set_world(signal, value)
-        self.after_write()
 
     def _set_world(self, signal: Signal, value: float) -> None:
         raise UserError(f"{signal} can be set only in the simulator.")

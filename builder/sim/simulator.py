@@ -1,9 +1,11 @@
 """A whole machine: the controller, the bus, the drives, and the world around them."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from builder.controller.datatypes import wrap32
+from builder.errors import UserError
 from builder.fieldbus import cia402
 from builder.fieldbus.asda import CaptureSource
 from builder.fieldbus.cia301 import Frame
@@ -16,12 +18,15 @@ from builder.project.signals import (
     NodeSignal,
     PanelSignal,
     Signal,
+    WebSignal,
 )
+from builder.sim import world
 from builder.sim.can.bus import SimulatedBus
 from builder.sim.drive.devices import make_device
 from builder.sim.drive.drive import Drive
+from builder.sim.history import History
 from builder.sim.retained import Retained
-from builder.sim.runtime import Reader, Runtime
+from builder.sim.runtime import Reader, Runtime, T
 
 _F = AxisField
 _DRIVE_VALUES: dict[AxisField, Callable[[Drive], float]] = {
@@ -39,7 +44,41 @@ class Simulator(Runtime):
         self, project: Project | None, retained: Retained | None = None, *, downloaded: bool = True
     ) -> None:
         self._world: dict[Signal, float] = {}  # what has been set from outside; a power cycle leaves it so
+        self.history: History | None = None
         super().__init__(project, retained, downloaded=downloaded)
+
+    def keep_history(self) -> None:
+        self.history = History(self)
+        self.history.forget()
+
+    @property
+    def constants(self) -> tuple[object, ...]:
+        """What a rewind leaves as it is."""
+        dictionaries = [device.dictionary for device in self.devices.values()]
+        tables = (table for each in dictionaries for table in (each.variables, each.defaults))
+        return self.observers, self.frame_sinks, self.engine.context.nc_programs, *tables
+
+    @contextlib.contextmanager
+    def unobserved(self) -> Iterator[None]:
+        observers, sinks = self.observers[:], self.frame_sinks[:]
+        self.observers.clear()
+        self.frame_sinks.clear()
+        try:
+            yield
+        finally:
+            self.observers[:], self.frame_sinks[:] = observers, sinks
+            self.connect_taps()
+
+    def rewind(self, seconds: float) -> None:
+        if self.history is None:
+            raise UserError("This simulator keeps no history.")
+        self.history.rewind(seconds)
+
+    def act(self, action: Callable[[], T]) -> T:
+        whole = partial(super().act, action)
+        if self.history:
+            self.history.note_action(whole)
+        return whole()
 
     def _power_on(self, retained: Retained, downloaded: bool) -> None:
         self.bus = SimulatedBus(self.bit_rate)
@@ -50,15 +89,21 @@ class Simulator(Runtime):
         self.drives = {number: device for number, device in self.devices.items() if isinstance(device, Drive)}
         self._encoder = self.engine.memory.cell(ENCODER.device, ENCODER.type)
         self._encoder_speed = self._encoder_millipulses = 0
+        self.webs, switches = world.build(self)
+        self._moving_parts: list[world.Material | world.Switch] = [*self.webs, *switches]
         for signal, value in self._world.items():
             self._set(signal, value)
         self.engine.obey_run_control()
 
     def download(self, project: Project) -> None:
         self._world = {
-            key: value for key, value in self._world.items() if not isinstance(key, AxisSignal | NodeSignal)
+            key: value
+            for key, value in self._world.items()
+            if not isinstance(key, AxisSignal | NodeSignal | WebSignal)
         }
         super().download(project)
+        if self.history:
+            self.history.forget()
 
     @property
     def total_bits(self) -> int:
@@ -73,6 +118,14 @@ class Simulator(Runtime):
             sink(frame)
 
     def step(self) -> None:
+        if history := self.history:
+            history.branch()
+        self.advance()
+        if history:
+            history.note_cycle()
+
+    def advance(self) -> None:
+        """One cycle, which the history does not hear of."""
         if self._encoder_speed:
             turned = self._encoder_millipulses + self._encoder_speed * self.engine.context.cycle_ms
             pulses, self._encoder_millipulses = divmod(turned, 1000)
@@ -81,6 +134,8 @@ class Simulator(Runtime):
         seconds = self.bus.finish_cycle(self.cycle_seconds)
         for device in self.devices.values():
             device.advance(seconds)
+        for part in self._moving_parts:
+            part.advance()
         self._end_cycle()
         if self.engine.reset_requested:
             self.power_cycle()
@@ -90,9 +145,22 @@ class Simulator(Runtime):
         if self.engine.reset_requested:
             self.power_cycle()
 
+    def signal(self, text: str) -> Signal:
+        signal = super().signal(text)
+        if isinstance(signal, WebSignal) and signal.number > len(self.webs):
+            raise UserError(f"'{signal}': the project has no web {signal.number}.")
+        return signal
+
     def _world_reader(self, signal: Signal) -> Reader:
+        if isinstance(signal, WebSignal):
+            return partial(getattr, self.webs[signal.number - 1], signal.field.name.lower())
+        if signal in (PanelSignal.HISTORY, PanelSignal.REWOUND):
+            name = "kept_seconds" if signal is PanelSignal.HISTORY else "rewound_seconds"
+            return lambda: getattr(self.history, name, 0.0)
         if not isinstance(signal, AxisSignal | NodeSignal):
             return lambda: self._encoder_speed
+        if signal.field is _F.MECHANICAL:
+            return world.mechanical(self, signal.node)
         if isinstance(signal.field, int):
             dictionary = self.devices[signal.node].dictionary
             variable = dictionary.variables[signal.field]
@@ -101,6 +169,10 @@ class Simulator(Runtime):
             return partial(_DRIVE_VALUES[signal.field], self.drives[signal.node])
         port = self._ports[signal.node]
         return lambda: not port.plugged
+
+    def check_world(self, signal: Signal, value: float) -> None:
+        if isinstance(signal, NodeSignal) and isinstance(signal.field, int):
+            self.devices[signal.node].dictionary.variables[signal.field].encode(value)
 
     def _set_world(self, signal: Signal, value: float) -> None:
         self._set(signal, value)
@@ -120,6 +192,8 @@ class Simulator(Runtime):
             self._set_at_drive(signal, int(value))
         elif isinstance(signal, AxisSignal | NodeSignal):
             self._ports[signal.node].plugged = not value
+        elif isinstance(signal, WebSignal):
+            self.webs[signal.number - 1].shift = value
         elif signal is PanelSignal.SWITCH:
             self.engine.switch_at_run = bool(value)
         else:

@@ -51,7 +51,7 @@ class SoftController(Runtime):
 
     def step(self) -> None:
         engine, failure = self.engine, self._adapter.failure
-        if self._winding_down is None and (engine.reset_requested or (failure and engine.running)):
+        if self._winding_down is None and (engine.reset_requested or (failure and engine.master.complete)):
             if failure:
                 _log.warning("The CAN bus has failed (%s). The axes are stopped; reset to go on.", failure)
             self._winding_down = engine.wind_down()

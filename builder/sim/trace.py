@@ -1,6 +1,5 @@
 """Runs a simulator as fast as it goes, setting signals at given times and recording others."""
 
-import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -23,9 +22,7 @@ def trace(
     A setting is seen by the first cycle that starts at or after its time.
     """
 
-    def cycles_in(time: float) -> int:
-        return math.ceil(time / simulator.cycle_seconds - 1e-9)
-
+    cycles_in = simulator.cycles_in
     pending = deque(sorted(settings, key=lambda setting: setting.seconds))
     engine, readers = None, []
     for cycle in range(cycles_in(seconds)):

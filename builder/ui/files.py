@@ -57,7 +57,7 @@ class ProjectFiles(QObject):
         """The open project is given up only once the other has been read."""
 
         def offer(result: tuple[ProjectFile, Reading]) -> None:
-            adopt = partial(self.adopt, *result, None if as_copy else path.absolute(), then)
+            adopt = partial(self.adopt, *result, None if as_copy else path.absolute(), then, path)
             if result[1].project is None:
                 problems = ProjectError(path.name, result[1].problems)
                 messages.show(
@@ -69,10 +69,16 @@ class ProjectFiles(QObject):
         self._document.tasks.run(lambda: _read(path), offer)
 
     def adopt(
-        self, file: ProjectFile, reading: Reading, path: Path | None = None, then: Then = _nothing
+        self,
+        file: ProjectFile,
+        reading: Reading,
+        path: Path | None = None,
+        then: Then = _nothing,
+        origin: Path | None = None,
     ) -> None:
         def load() -> None:
             self._document.load(file, reading, path)
+            self._document.origin = origin
             self._remember()
             self.opened.emit()
             then()

@@ -10,6 +10,8 @@ from builder.project.problems import KeyPath
 
 MONITOR: KeyPath = ("(monitor)",)
 SCOPE: KeyPath = ("(scope)",)
+MACHINE: KeyPath = ("(machine)",)
+SCENARIOS: KeyPath = ("(scenarios)",)
 TEXT: KeyPath = ("(text)",)
 _MOST_PROBLEMS = 1000
 
@@ -78,6 +80,8 @@ class ProjectTree(_Places):
         self._node(None, f"Symbols ({len(project.symbol)})", "tag-outline", ("symbol",), current)
         self._node(None, "Monitor", "chart-line", MONITOR, current)
         self._node(None, "Scope", "sine-wave", SCOPE, current)
+        self._node(None, "Machine", "robot-industrial-outline", MACHINE, current)
+        self._node(None, "Scenarios", "playlist-check", SCENARIOS, current)
         self._node(None, "Project text", "file-document-outline", TEXT, current)
         self.expandAll()
 

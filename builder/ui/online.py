@@ -11,7 +11,7 @@ from builder.controller.registers import RunCommand, Status
 from builder.editors import messages
 from builder.editors.document import Document
 from builder.errors import UserError
-from builder.link.connection import Connection
+from builder.link.connection import RUN_CONTROL, Connection
 from builder.link.events import Event
 from builder.link.failures import LinkLostError
 from builder.link.target import parse_target
@@ -116,13 +116,15 @@ class Online(QObject):
         self.session.submit(lambda link: link.pace(1))
         self.download()
 
-    def with_checked_project(self, otherwise: str, then: Callable[[Project], object]) -> None:
+    def with_checked_project(
+        self, otherwise: str, then: Callable[[Project], object], *, runnable_suffices: bool = False
+    ) -> None:
         self._files.about_to_store.emit()
         name, content = self._document.name, self._document.content
 
         def check() -> Project:
             try:
-                return ProjectFile.of(content, name).read().require(name)
+                return ProjectFile.of(content, name).read().require(name, runnable_suffices=runnable_suffices)
             except UserError as error:
                 raise UserError(f"The project has errors, so {otherwise}.\n{error}") from None
 
@@ -187,7 +189,7 @@ class Online(QObject):
         )
 
     def _command(self, command: RunCommand) -> None:
-        self.session.command(command.name.title(), lambda link: link.command(command))
+        self.session.write(RUN_CONTROL, command.value, command.name.title())
 
     def _confirm(self, verb: str, consequence: str, action: Callable[[], None]) -> None:
         """The embedded simulator moves no steel, so it needs no asking."""

@@ -33,6 +33,7 @@ class Session(QObject):
     sampled = QtSignal(Sample)
     failed = QtSignal(str)
     happened = QtSignal(Event)
+    written = QtSignal(object, object, float)  # while `timing_writes`, with the simulator's time
     _posted = QtSignal(object, object)
 
     def __init__(self, parent: QObject) -> None:
@@ -41,7 +42,7 @@ class Session(QObject):
         self.is_simulator = False  # it has our extensions
         self.moves_steel = False
         self.profile: Profile | None = None
-        self.unlocked = False
+        self.unlocked = self.timing_writes = False
         self.lost = ""  # why, while it tries to get the link back
         self.overdue = False  # a reply is late, so the values are old
         self.project: Project | None = None  # scales the axis registers of real hardware
@@ -141,8 +142,16 @@ class Session(QObject):
         if line := self._line:
             self.submit(lambda _: line.chores.setdefault(chore, 0.0))
 
-    def write(self, signal: Readable, value: float) -> None:
-        self.command(f"{signal} = {format_number(value)}", lambda link: link.write(signal, value))
+    def write(self, signal: Readable, value: float, text: str = "") -> None:
+        post = self.poster()
+
+        def work(link: Connection) -> None:
+            if self.timing_writes:
+                post(partial(self.written.emit, signal, value, link.write_and_time(signal, value)))
+            else:
+                link.write(signal, value)
+
+        self.command(text or f"{signal} = {format_number(value)}", work)
 
     def command(self, text: str, work: Work) -> None:
         """The event log gets the text once the work is done."""

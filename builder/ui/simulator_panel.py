@@ -20,6 +20,7 @@ from builder.editors.fields import Group
 from builder.editors.widgets import Scroller, label, row, toggle_button
 from builder.fieldbus.asda import Alarm, describe_alarm
 from builder.project.signals import ENCODER, AxisField, AxisSignal, PanelSignal, Signal
+from builder.ui import rewind
 from builder.ui.line import Sample
 from builder.ui.session import Session
 from builder.ui.status_bar import INPUTS, OUTPUTS, Lamp
@@ -78,6 +79,8 @@ class SimulatorPanel(Scroller):
         group.add("Running for", self.clock)
         group.add("Pace", self.pace)
         group.add("", row(self.pause, self.step))
+        self.rewind = rewind.RewindSlider(self._session)
+        group.add("Rewind", self.rewind)
         group.add("", self.power_cycle)
         return group
 
@@ -172,6 +175,7 @@ class SimulatorPanel(Scroller):
         wanted = [
             *(signal() for signal in self._bits.values()),
             *self._numbers.values(),
+            *rewind.SIGNALS,
             self._at_axis(AxisField.ALARM),
         ]
         self._session.want(self, [signal for signal in wanted if signal and usable])
@@ -180,6 +184,7 @@ class SimulatorPanel(Scroller):
         if sample.pace is None:
             return
         self.clock.setText(f"{sample.seconds:.3f} s")
+        self.rewind.follow(sample, self._document.project.controller.sync_cycle_ms)
         self.pause.setChecked(sample.pace == 0)
         if sample.pace in _PACES.values() and not self.pace.view().isVisible():
             self.pace.setCurrentIndex(list(_PACES.values()).index(sample.pace))

@@ -13,7 +13,7 @@ from builder.editors.document import Document
 from builder.editors.page import Page
 from builder.editors.theme import DARK, theme
 from builder.editors.widgets import label
-from builder.ui.actions import cam, cnc, general, monitor, network, program
+from builder.ui.actions import cam, cnc, general, monitor, network, program, test
 from builder.ui.banner import Banner
 from builder.ui.cam_online import CamOnline
 from builder.ui.cnc_online import CncOnline
@@ -44,7 +44,7 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.files = ProjectFiles(self, self.document, settings)
         self.online = Online(self, self.document, self.files, settings)
-        self.pages = Workspace(self.document, self.online.session)
+        self.pages = Workspace(self.document, self.online)
         self.tree, self.problems = ProjectTree(self.document), ProblemList(self.document)
         self.panel, self.status = SimulatorPanel(self.document, self.online.session), StatusBar(self.online)
         self.cam_online = CamOnline(self.pages.cams, self.online)
@@ -85,6 +85,7 @@ class MainWindow(QMainWindow):
             (self.pages.programs, program.TOOLBAR, program.CONTEXT_MENU),
             (self.pages.symbols, program.SYMBOL_TOOLBAR, program.SYMBOL_MENU),
             (self.pages.network, network.TOOLBAR, network.CONTEXT_MENU),
+            (self.pages.scenarios, test.TOOLBAR, ""),
             (self.pages.monitor, monitor.TOOLBAR, monitor.CONTEXT_MENU),
             (self.pages.scope, monitor.SCOPE_TOOLBAR, ""),
         ):
@@ -132,6 +133,7 @@ class MainWindow(QMainWindow):
         self.files.saved.connect(lambda: self.status.showMessage(f"Saved {document.name}", _NOTICE_MS))
         self.online.downloaded.connect(lambda: self.status.showMessage("Downloaded", _NOTICE_MS))
         self.online.downloaded.connect(self._show_live)
+        pages.scenarios.recording.started.connect(partial(pages.show_page, pages.monitor))
         pages.start.new_button.clicked.connect(self.commands["new"].trigger)
         pages.start.open_button.clicked.connect(self.commands["open"].trigger)
         pages.start.example_chosen.connect(self._open_example)
@@ -151,7 +153,7 @@ class MainWindow(QMainWindow):
 
     def _show_live(self) -> None:
         """The wide editors show what goes on themselves."""
-        if not self._wide:
+        if not self._wide and self.pages.currentWidget() is not self.pages.machine:
             self.pages.show_page(self.pages.monitor)
 
     def _make_room(self) -> None:
@@ -210,6 +212,7 @@ class MainWindow(QMainWindow):
         self.online.session.shut_down()
         self.document.tasks.close()
         self.pages.cnc.state.close()
+        self.pages.scenarios.close_down()
 
     def close_without_asking(self) -> None:
         self._may_close = True

@@ -19,19 +19,22 @@ from builder.editors.theme import theme
 from builder.project.model import NETWORK_KEYS
 from builder.project.problems import KeyPath
 from builder.project.source_map import SourceMap
+from builder.project.traces import Trace
+from builder.ui.machine.view import MachineView
 from builder.ui.monitor.view import Monitor
-from builder.ui.navigation import MONITOR, SCOPE, TEXT
+from builder.ui.navigation import MACHINE, MONITOR, SCENARIOS, SCOPE, TEXT
+from builder.ui.online import Online
+from builder.ui.scenarios.view import ScenarioView
 from builder.ui.scope.view import Scope
-from builder.ui.session import Session
 from builder.ui.start_page import StartPage
 
 
 class Workspace(QTabWidget):
     """Closing a tab only hides it, so it comes back as it was."""
 
-    def __init__(self, document: Document, session: Session) -> None:
+    def __init__(self, document: Document, online: Online) -> None:
         super().__init__(movable=True)
-        self._document = document
+        self._document, session = document, online.session
         self.start, self.settings = StartPage(document.tasks), SettingsEditor(document)
         self.axes, self.text, self.monitor = (
             AxesEditor(document),
@@ -40,6 +43,8 @@ class Workspace(QTabWidget):
         )
         self.scope = Scope(document, session)
         self.monitor.scope_wanted.connect(lambda names: self.on(self.scope, partial(self.scope.add, names))())
+        self.machine, self.scenarios = MachineView(document, session), ScenarioView(document, online)
+        self.scenarios.trace_wanted.connect(self._show_trace)
         self.network = NetworkEditor(document)
         self.network.place_chosen.connect(self.go_to)
         self.cams = CamEditor(document)
@@ -54,6 +59,8 @@ class Workspace(QTabWidget):
             "symbol": self.symbols,
             "watch": self.monitor,
             "scope": self.scope,
+            "web": self.machine,
+            "sensor": self.machine,
         }
         self._titles: dict[QWidget, str] = {
             self.start: "Start",
@@ -67,6 +74,8 @@ class Workspace(QTabWidget):
             self.text: "Project text",
             self.monitor: "Monitor",
             self.scope: "Scope",
+            self.machine: "Machine",
+            self.scenarios: "Scenarios",
         }
         self.close_buttons: dict[QWidget, QToolButton] = {}
         for page, title in self._titles.items():
@@ -100,6 +109,10 @@ class Workspace(QTabWidget):
 
         return run
 
+    def _show_trace(self, name: str, trace: Trace) -> None:
+        self.scope.state.show_file(name, trace)
+        self.show_page(self.scope)
+
     def offers(self) -> Offers:
         page = self.currentWidget()
         return page.offers() if isinstance(page, Page) else {}
@@ -107,6 +120,7 @@ class Workspace(QTabWidget):
     def commit(self) -> None:
         self.settings.commit()
         self.network.commit()
+        self.scenarios.commit()
         for editor in self.editors.values():
             editor.commit()
 
@@ -119,7 +133,14 @@ class Workspace(QTabWidget):
 
     def go_to(self, path: KeyPath, line: int = 0) -> None:
         readable = self._document.readable
-        if page := {MONITOR: self.monitor, SCOPE: self.scope, TEXT: self.text}.get(path):
+        views = {
+            MONITOR: self.monitor,
+            SCOPE: self.scope,
+            MACHINE: self.machine,
+            SCENARIOS: self.scenarios,
+            TEXT: self.text,
+        }
+        if page := views.get(path):
             self.show_page(page)
         elif readable and path[:1] == ("controller",):
             self.show_page(self.settings)

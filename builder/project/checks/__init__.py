@@ -1,7 +1,7 @@
 """Finds what would otherwise be found on the machine."""
 
 from builder.project.binding import Binding
-from builder.project.checks import devices, network, programs, tables
+from builder.project.checks import devices, machine, network, programs, tables
 from builder.project.problems import Problem
 
 
@@ -11,5 +11,6 @@ def check(binding: Binding) -> list[Problem]:
         *binding.problems,
         *programs.check_programs(binding),
         *devices.check_devices(binding),
+        *machine.check_machine(binding),
         *tables.check_tables(binding),
     ]

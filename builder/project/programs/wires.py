@@ -68,8 +68,10 @@ def with_values(project: Project, change: Callable[[Value, int | None], Value | 
         return table if table.profile else table.changed(signals=tuple(kept))
 
     watch, scope = tuple(map(changed_list, project.watch)), tuple(map(changed_list, project.scope))
+    webs = tuple(web.changed(saw=str(change(web.saw, None) or "")) if web.saw else web for web in project.web)
+    sensors = tuple(each.changed(input=str(change(each.input, None) or "")) for each in project.sensor)
     programs = tuple(changed_program(program, number) for number, program in enumerate(project.program))
-    return project.changed(program=programs, watch=watch, scope=scope)
+    return project.changed(program=programs, watch=watch, scope=scope, web=webs, sensor=sensors)
 
 
 def rewired(

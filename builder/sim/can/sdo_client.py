@@ -44,6 +44,10 @@ class SdoClient:
         self._toggle: int | None = None  # of the segment that is under way
         port.listen(cia301.SDO_REPLY + node, self._on_reply)
 
+    @property
+    def backlog(self) -> int:
+        return len(self._queue)
+
     def submit(self, transfer: Transfer) -> Transfer:
         self._queue.append(transfer)
         if len(self._queue) == 1:

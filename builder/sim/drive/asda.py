@@ -30,13 +30,12 @@ class AsdaDrive(Drive):
         for parameter, entry in _GEAR_PARAMETERS.items():
             guards[parameter.key] = guards[entry.key] = self._gear_guard(entry)
 
-    def set_di7(self, on: bool) -> None:
-        source = self.dictionary[asda.CAPTURE_SOURCE]
-        if on and not self.di7 and source:
-            pulses = self.pulses if source == CaptureSource.MOTOR else self.counts[CaptureSource(source)]
+    def capture(self, turns: float) -> None:
+        if source := self.dictionary[asda.CAPTURE_SOURCE]:
+            own = round((turns - self._origin) * self._pulses_per_turn)
+            pulses = own if source == CaptureSource.MOTOR else self.counts[CaptureSource(source)]
             self.dictionary[asda.CAPTURED_PULSES] = wrap32(pulses)
             self.dictionary[asda.CAPTURE_COUNT] = (self.dictionary[asda.CAPTURE_COUNT] + 1) & 0x7FFF
-        self.di7 = on
 
     def _set_alarm(self, alarm: int, emergency: int) -> None:
         self.dictionary[asda.ALARM_CODE] = alarm & 0x7FFF

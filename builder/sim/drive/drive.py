@@ -101,7 +101,12 @@ class Drive:
         return self.state is PowerState.ENABLED
 
     def set_di7(self, on: bool) -> None:
+        if on and not self.di7:
+            self.capture(self.servo.position)
         self.di7 = on
+
+    def capture(self, turns: float) -> None:
+        """DI7 has risen with the motor at this place. Only an ASDA latches it."""
 
     def raise_alarm(self, alarm: int) -> None:
         if self.alarm:

@@ -41,7 +41,9 @@ class Host:
 
             self.simulator = SoftController(can, project, retained, downloaded=not belongs)
         else:
-            self.simulator = Simulator(project, retained, downloaded=not belongs)
+            self.simulator = simulator = Simulator(project, retained, downloaded=not belongs)
+            if not self.rules.strict:
+                simulator.keep_history()
         self.pacer = (WallPacer if can else Pacer)(self.simulator)
         self.refresh_status()
 

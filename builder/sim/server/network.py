@@ -10,7 +10,7 @@ from builder.sim.can.sdo_client import Transfer
 from builder.sim.runtime import Runtime
 from builder.sim.server.devices import require
 
-_MOST_FRAMES = 20_000
+_MOST_FRAMES, _MOST_WAITING = 20_000, 16
 
 
 class NetworkServices:
@@ -33,11 +33,12 @@ class NetworkServices:
     def _start(self, payload: bytes) -> bytes:
         node, index, subindex = SDO_PLACE.unpack_from(payload)
         require(1 <= node < MASTER_NODE)
-        if self._transfer and not self._transfer.ended and self._engine is self._runtime.engine:
-            raise UserError("The last SDO is still under way. Is the simulator paused?")
-        self._engine = self._runtime.engine
-        self._transfer = self._engine.master.sdo(node).submit(
-            Transfer(index, subindex, payload[SDO_PLACE.size :])
+        if self._runtime.engine.master.sdo(node).backlog > _MOST_WAITING:
+            raise UserError("Too many SDOs wait for this node. Is the simulator paused?")
+        runtime, data = self._runtime, payload[SDO_PLACE.size :]
+        self._engine = runtime.engine
+        self._transfer = runtime.act(
+            lambda: runtime.engine.master.sdo(node).submit(Transfer(index, subindex, data))
         )
         return b""
 
@@ -54,9 +55,10 @@ class NetworkServices:
 
     def scan(self, payload: bytes) -> bytes:
         """With a payload it starts. Once it has ended: 1, and the IDs of the nodes that have answered."""
-        master = self._runtime.engine.master
+        runtime = self._runtime
+        master = runtime.engine.master
         if payload:
-            master.start_scan()
+            runtime.act(lambda: runtime.engine.master.start_scan())
         return b"" if master.scanned is None else bytes([1, *master.scanned])
 
     def node_complaint(self, payload: bytes) -> bytes:

@@ -1,12 +1,13 @@
-"""What only a simulator answers: who it is, signals by name, traces, and the pace."""
+"""What only a simulator answers: who it is, signals by name, traces, the pace and the axis test."""
 
 from collections.abc import Callable
 from functools import partial
 
 import builder
 from builder.controller import modbus
-from builder.controller.modbus import SERVICE_HEADER, SIGNAL_VALUE, Outcome, Refusal, Service
+from builder.controller.modbus import SERVICE_HEADER, SIGNAL_VALUE, AxisCommand, Outcome, Refusal, Service
 from builder.errors import UserError
+from builder.sim.axes.jobs import RefusedError
 from builder.sim.server.devices import require
 from builder.sim.server.host import Host
 from builder.sim.server.network import NetworkServices
@@ -14,7 +15,7 @@ from builder.sim.server.recorder import Recorder
 
 _BASIC_STREAM, _ONE_OBJECT = 1, 4
 _CONFORMITY = 0x81  # basic identification, also one object at a time
-_SLOWEST_PACE = 0.001
+_SLOWEST_PACE, _FASTEST_PACE = 0.001, 100.0
 
 
 def identify(body: bytes, host: Host) -> bytes:
@@ -40,6 +41,8 @@ def simulator_service(body: bytes, host: Host, recorder: Recorder, network: Netw
         Service.STEP: partial(_step, host),
         Service.TRACE_SIGNAL: partial(_trace_signal, recorder),
         Service.READ_TRACE: partial(_read_trace, recorder),
+        Service.REWIND: partial(_rewind, host),
+        Service.TEST_AXIS: partial(_test_axis, host),
         Service.READ_OBJECT: network.read_object,
         Service.WRITE_OBJECT: network.write_object,
         Service.OBJECT_RESULT: network.object_result,
@@ -65,7 +68,7 @@ def _write_signal(host: Host, payload: bytes) -> bytes:
     require(len(payload) > SIGNAL_VALUE.size)
     signal = host.simulator.signal(payload[SIGNAL_VALUE.size :].decode(errors="replace"))
     host.simulator.write(signal, SIGNAL_VALUE.unpack_from(payload)[0])
-    return b""
+    return SIGNAL_VALUE.pack(host.simulator.time_ms / 1000)
 
 
 def _pace(host: Host, payload: bytes) -> bytes:
@@ -81,6 +84,30 @@ def _step(host: Host, payload: bytes) -> bytes:
     require(not payload)
     host.pacer.set_factor(0)
     host.simulator.step()
+    return b""
+
+
+def _rewind(host: Host, payload: bytes) -> bytes:
+    require(len(payload) == SIGNAL_VALUE.size and SIGNAL_VALUE.unpack(payload)[0] >= 0)
+    host.pacer.set_factor(0)
+    host.simulator.rewind(SIGNAL_VALUE.unpack(payload)[0])
+    return b""
+
+
+def _test_axis(host: Host, payload: bytes) -> bytes:
+    require(len(payload) == modbus.AXIS_TEST.size and payload[1] in set(AxisCommand))
+    node, command, target, speed, ramp = modbus.AXIS_TEST.unpack(payload)
+    # The lease runs in simulated time, and is renewed by the wall clock.
+    runtime, lease = host.simulator, modbus.JOG_LEASE_SECONDS * min(host.pacer.factor or 1, _FASTEST_PACE)
+
+    def carry_out() -> None:
+        engine = runtime.engine
+        engine.manual.command(engine.context.axis(node), AxisCommand(command), target, speed, ramp, lease)
+
+    try:
+        runtime.act(carry_out)
+    except RefusedError as refusal:
+        raise UserError(f"{refusal.error.meaning} (ErrorID {refusal.error.value})") from None
     return b""
 
 

@@ -1,8 +1,10 @@
 """Request in, reply out: one master's conversation with the motion module or with the PLC module."""
 
+from collections.abc import Callable
+
 from builder.controller.modbus import EXCEPTION_FLAG, Function, Refusal, changes_something
 from builder.sim.server import services
-from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, RequestError, require
+from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, WRITES, RequestError, require
 from builder.sim.server.host import Host
 from builder.sim.server.network import NetworkServices
 from builder.sim.server.recorder import Recorder
@@ -29,6 +31,9 @@ class Station:
     def close(self) -> None:
         pass
 
+    def _access(self, function: int, serve: Callable[[], bytes]) -> bytes:
+        return self.host.simulator.act(serve) if function in WRITES else serve()
+
     def _serve(self, function: int, body: bytes) -> bytes:
         raise NotImplementedError
 
@@ -48,20 +53,24 @@ class MotionStation(Station):
         self.host.pacer.recorders.remove(self._recorder)
 
     def _serve(self, function: int, body: bytes) -> bytes:
+        runtime = self.host.simulator
         match function:
             case Function.READ_FILE:
                 return self._transfer.read(body)
             case Function.WRITE_FILE:
                 return self._transfer.write(body)
             case Function.G_CODE:
-                return bytes([self.host.simulator.engine.context.row_buffer.offer(body)])
+                return bytes([runtime.act(lambda: runtime.engine.context.row_buffer.offer(body))])
             case Function.IDENTIFY:
                 return services.identify(body, self.host)
             case Function.SIMULATOR:
                 return services.simulator_service(body, self.host, self._recorder, self._network)
-        return MOTION_MODULE.serve(function, body, self.host.simulator.engine.memory.banks)
+        return self._access(
+            function, lambda: MOTION_MODULE.serve(function, body, runtime.engine.memory.banks)
+        )
 
 
 class PlcStation(Station):
     def _serve(self, function: int, body: bytes) -> bytes:
-        return PLC_MODULE.serve(function, body, self.host.simulator.engine.plc.banks)
+        runtime = self.host.simulator
+        return self._access(function, lambda: PLC_MODULE.serve(function, body, runtime.engine.plc.banks))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from builder.ui.actions import cam, cnc, controller, monitor, network, program
+from builder.ui.actions import cam, cnc, controller, monitor, network, program, test
 from builder.ui.actions.declaration import Action, Items
 
 if TYPE_CHECKING:
@@ -102,6 +102,7 @@ def menus(window: "MainWindow") -> dict[str, Items]:
         "C&NC": cnc.menu(pages, window.cnc_online),
         "&Controller": controller.menu(online, window.hardware),
         "M&onitor": monitor.menu(pages),
+        "&Test": test.menu(pages, files),
         "&View": [
             view("start", "&Start page", "home-outline", 1, pages.start),
             view("settings", "&Controller", "chip", 2, pages.settings),
@@ -110,6 +111,8 @@ def menus(window: "MainWindow") -> dict[str, Items]:
             view("text", "Project &text", "file-document-outline", 4, pages.text),
             view("monitor", "&Monitor", "chart-line", 5, pages.monitor),
             view("scope", "Sc&ope", "sine-wave", "Shift+O", pages.scope),
+            view("machine", "Mac&hine", "robot-industrial-outline", "Shift+M", pages.machine),
+            view("scenarios", "Scena&rios", "playlist-check", "Shift+R", pages.scenarios),
             view("cams", "Cam&s", "chart-bell-curve", 6, pages.cams),
             view("cnc", "C&NC", "code-tags", 7, pages.cnc),
             view("programs", "&Programs", "sitemap-outline", 8, pages.programs),

@@ -24,10 +24,11 @@ class Buffer:
         return Trace(self._names, self._data[:, max(self._end - self._capacity, 0) : self._end])
 
     def append(self, rows: Array) -> bool:
-        """Tells whether it has started anew, since the controller has."""
+        """Tells whether time has gone back, by a restart or a rewind. What came after is then dropped."""
         steps = np.diff(rows[:, 0], prepend=self._data[0, self._end - 1] if self._end else -math.inf)
         if restarted := bool(len(back := np.flatnonzero(steps < 0))):
-            rows, self._end = rows[back[-1] :], 0
+            rows = rows[back[-1] :]
+            self._end = int(np.searchsorted(self._data[0, : self._end], rows[0, 0]))
         rows = rows[-self._capacity :]
         if self._end + len(rows) > self._data.shape[1]:
             kept = self._capacity - len(rows)

@@ -235,7 +235,7 @@ class ScopeState(QObject):
         if not every_cycle:
             self._polls.extend(rows[:, 0])
         if self.buffer.append(rows) and self.armed:
-            self.armed.start_after(None)
+            self.armed.start_after(float(rows[:, 0].min()))
         while self.armed and (capture := self.armed.take(self.buffer.trace)):
             self.capture = capture
             self.captured.emit()

@@ -1,0 +1,1 @@
+"""The machine view and the axis test panel."""

@@ -1,0 +1,1 @@
+"""Scenarios in the window: editing, running and recording them."""
