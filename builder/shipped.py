@@ -1,10 +1,17 @@
-"""Finds the examples and icons, in an installed wheel or in a checkout."""
+"""Finds what we ship, in an installed wheel or in a checkout, and the folder in which we keep our own notes."""
 
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+_ROOT = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent
+RESOURCES, DOCS = _ROOT / "resources", _ROOT / "docs"
 
 
 def example_paths() -> list[Path]:
     return sorted((RESOURCES / "examples").glob("*.mcproj"))
+
+
+def state_folder() -> Path:
+    import platformdirs
+
+    return platformdirs.user_state_path("mcbuilder", appauthor=False)

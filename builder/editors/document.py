@@ -2,7 +2,9 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -96,6 +98,10 @@ class Document(QObject):
     @property
     def text(self) -> str:
         return self._version.text
+
+    def text_later(self) -> Callable[[], str]:
+        """The present text, for a task to work out in the background."""
+        return partial(getattr, self._version, "text")
 
     @property
     def readable(self) -> bool:

@@ -3,10 +3,11 @@
 from dataclasses import asdict, dataclass
 from string import Template
 
-import qtawesome
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
+
+from builder.editors import icons
 
 
 @dataclass(frozen=True)
@@ -106,10 +107,7 @@ class Theme(QObject):
 
     def icon(self, name: str, tone: str = "text") -> QIcon:
         """By its Material Design name."""
-        icon: QIcon = qtawesome.icon(
-            f"mdi6.{name}", color=getattr(self.colors, tone), color_disabled=self.colors.border
-        )
-        return icon
+        return icons.icon(name, getattr(self.colors, tone), self.colors.border)
 
 
 def _palette(colors: Colors) -> QPalette:

@@ -5,12 +5,13 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QSettings, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from builder import collector
 from builder.shipped import RESOURCES
+
+_FIRST_REST_MS = 300
 
 
 def run(project: Path | None, no_display_advice: str) -> int:
@@ -19,15 +20,18 @@ def run(project: Path | None, no_display_advice: str) -> int:
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "mcbuilder.svg")))
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler never runs inside Qt's loop
 
+    from builder.ui.faults import FaultReporter
     from builder.ui.window import MainWindow
 
     window = MainWindow(
         QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "mcbuilder", "window")
     )
+    FaultReporter(window, window.recovery.keep).install()
     window.show()
-    collector.spare_what_exists()
     if project:
         window.files.open_path(project)
+    window.recovery.offer()
+    QTimer.singleShot(_FIRST_REST_MS, window, window.build_rest)
     return application.exec()
 
 

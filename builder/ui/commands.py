@@ -30,6 +30,15 @@ class Commands(QObject):
         self._list_recent()
         self._paint_icons()
 
+    def add(self, menu: str, items: Items) -> None:
+        first = len(self._declared)
+        self._add(self.menus[menu], items)
+        self._paint_icons(first)
+        self.refresh()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._actions
+
     def __getitem__(self, name: str) -> QAction:
         return self._actions[name]
 
@@ -92,8 +101,8 @@ class Commands(QObject):
         run()
         self.refresh()
 
-    def _paint_icons(self) -> None:
-        for declared in self._declared:
+    def _paint_icons(self, first: int = 0) -> None:
+        for declared in self._declared[first:]:
             if declared.icon:
                 self[declared.name].setIcon(theme.icon(declared.icon, declared.tone))
 

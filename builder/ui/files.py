@@ -4,15 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, Qt, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from builder.editors import messages
 from builder.editors.document import Document
 from builder.editors.file_dialogs import file_stem
-from builder.files import write_atomically
+from builder.errors import UserError
+from builder.files import read_bytes, write_atomically
 from builder.project.problems import ProjectError
-from builder.project.reader import ProjectFile, Reading
+from builder.project.reader import MAX_FILE_BYTES, ProjectFile, Reading
 
 Then = Callable[[], object]
 _FILTER = "MC Builder projects (*.mcproj);;All files (*)"
@@ -28,6 +29,13 @@ def _read(path: Path) -> tuple[ProjectFile, Reading]:
     return file, file.read()
 
 
+def _on_disk(path: Path) -> bytes | None:
+    try:
+        return read_bytes(path, MAX_FILE_BYTES)
+    except UserError:
+        return None
+
+
 class ProjectFiles(QObject):
     about_to_store = Signal()  # editors commit what is still being typed
     opened = Signal()
@@ -36,6 +44,13 @@ class ProjectFiles(QObject):
     def __init__(self, window: QWidget, document: Document, settings: QSettings) -> None:
         super().__init__(window)
         self._window, self._document, self._settings = window, document, settings
+        self._stored: dict[Path, bytes] = {}  # what we last read or wrote; a save's own thread notes it
+        self._told: bytes | None = None
+        self._watcher = QFileSystemWatcher(self)
+        self._watcher.fileChanged.connect(self._look_at_disk)
+        # Network drives tell of no change, so we also look whenever the user comes back to us.
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.applicationStateChanged.connect(self._notice_return)
 
     @property
     def recent(self) -> list[Path]:
@@ -78,7 +93,7 @@ class ProjectFiles(QObject):
     ) -> None:
         def load() -> None:
             self._document.load(file, reading, path)
-            self._document.origin = origin
+            self._document.origin, self._stored, self._told = origin, {path: file.raw} if path else {}, None
             self._remember()
             self.opened.emit()
             then()
@@ -105,7 +120,7 @@ class ProjectFiles(QObject):
         dialog = QFileDialog(self._window, "Save project", str(suggested), _FILTER)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix("mcproj")
-        dialog.fileSelected.connect(lambda name: self._write(Path(name), then))
+        dialog.fileSelected.connect(lambda name: self._write(Path(name), then, regardless=True))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
@@ -121,12 +136,56 @@ class ProjectFiles(QObject):
     def _folder(self) -> Path:
         return self.recent[0].parent if self.recent else Path.home()
 
-    def _write(self, path: Path, then: Then) -> None:
+    def _notice_return(self, state: Qt.ApplicationState) -> None:
+        if state is Qt.ApplicationState.ApplicationActive:
+            self._look_at_disk()
+
+    def _foreign(self, path: Path) -> bytes | None:
+        """What another program has left there, if anything."""
+        found = _on_disk(path) if path in self._stored else None
+        return found if found != self._stored.get(path) else None
+
+    def _look_at_disk(self) -> None:
+        def tell(found: bytes | None) -> None:
+            self._watch()
+            if path and found and found != self._told and path == self._document.path:
+                self._told = found
+                text = f"{path.name} has been changed by another program."
+                messages.show(
+                    self._window, text, {"Read it again": partial(self.open_path, path)}, question=True
+                )
+
+        if path := self._document.path:
+            self._document.tasks.run(partial(self._foreign, path), tell)
+
+    def _watch(self) -> None:
+        """Again and again, since a file that is replaced whole is another one to the watcher."""
+        if watched := self._watcher.files():
+            self._watcher.removePaths(watched)
+        if self._document.path:
+            self._watcher.addPath(str(self._document.path))
+
+    def _write(self, path: Path, then: Then, *, regardless: bool = False) -> None:
         self.about_to_store.emit()
         document = self._document
         content, file = document.content, document.file
 
-        def written(_: None) -> None:
+        def write() -> bool:
+            if not regardless and self._foreign(path) not in (None, content):
+                return False
+            write_atomically(path, content)
+            self._stored[path] = content
+            return True
+
+        def written(done: bool) -> None:
+            if not done:
+                text = f"{path.name} has been changed by another program. Saving would lose those changes."
+                choices = {
+                    "Save as…": partial(self.save_as, then),
+                    "Overwrite": partial(self._write, path, then, regardless=True),
+                }
+                messages.show(self._window, text, choices, question=True)
+                return
             if document.file is not file:
                 return  # another project has been opened meanwhile
             document.path = path
@@ -137,9 +196,10 @@ class ProjectFiles(QObject):
             if unchanged:
                 then()
 
-        document.tasks.run(lambda: write_atomically(path, content), written)
+        document.tasks.run(write, written)
 
     def _remember(self) -> None:
+        self._watch()
         if path := self._document.path:
             paths = [path, *(other for other in self.recent if other != path)]
             self._settings.setValue("recent", "\n".join(map(str, paths[:_MOST_RECENT])))

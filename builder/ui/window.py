@@ -3,37 +3,38 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QPoint, QSettings, Qt
+from PySide6.QtCore import QByteArray, QPoint, QSettings, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMessageBox, QWidget
 
 import builder
+from builder import collector
 from builder.editors import messages
 from builder.editors.document import Document
 from builder.editors.page import Page
 from builder.editors.theme import DARK, theme
 from builder.editors.widgets import label
-from builder.ui.actions import cam, cnc, general, monitor, network, program, test
+from builder.ui.actions import general
 from builder.ui.banner import Banner
-from builder.ui.cam_online import CamOnline
-from builder.ui.cnc_online import CncOnline
 from builder.ui.commands import Commands
 from builder.ui.files import ProjectFiles
 from builder.ui.hardware import Hardware
 from builder.ui.navigation import ProblemList, ProjectTree
-from builder.ui.network_online import NetworkOnline
 from builder.ui.online import Online
-from builder.ui.program_online import ProgramOnline
+from builder.ui.pages import BUILDERS, MENUS
+from builder.ui.recovery import Recovery
 from builder.ui.simulator_panel import SimulatorPanel
 from builder.ui.status_bar import StatusBar
 from builder.ui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
-_NOTICE_MS = 4000
+_NOTICE_MS, _BUILD_REST_MS = 4000, 60
 _TREE_MENUS = {"axis": "Axis", "cam": "Cam", "nc": "CNC", "program": "Program", "node": "Network"}
 
 
 class MainWindow(QMainWindow):
+    closing = Signal()
+
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
         self._settings = settings
@@ -44,13 +45,10 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.files = ProjectFiles(self, self.document, settings)
         self.online = Online(self, self.document, self.files, settings)
-        self.pages = Workspace(self.document, self.online)
+        self.pages = Workspace(self.document, self._build_page)
+        self.recovery = Recovery(self, self.document, self.files)
         self.tree, self.problems = ProjectTree(self.document), ProblemList(self.document)
         self.panel, self.status = SimulatorPanel(self.document, self.online.session), StatusBar(self.online)
-        self.cam_online = CamOnline(self.pages.cams, self.online)
-        self.cnc_online = CncOnline(self.pages.cnc, self.online)
-        self.program_online = ProgramOnline(self.pages.programs, self.online)
-        self.network_online = NetworkOnline(self.pages.network, self.online)
         self.hardware, self.banner = (
             Hardware(self, self.document, self.files, self.online),
             Banner(self.online),
@@ -79,19 +77,6 @@ class MainWindow(QMainWindow):
         self.addToolBarBreak()
         self.addToolBar(self.banner)
         self.commands.fill(self.pages.axes.toolbar, "+add_axis +edit_axis +duplicate_axis +remove_axis")
-        for editor, buttons, menu in (
-            (self.pages.cams, cam.TOOLBAR, cam.CONTEXT_MENU),
-            (self.pages.cnc, cnc.TOOLBAR, ""),
-            (self.pages.programs, program.TOOLBAR, program.CONTEXT_MENU),
-            (self.pages.symbols, program.SYMBOL_TOOLBAR, program.SYMBOL_MENU),
-            (self.pages.network, network.TOOLBAR, network.CONTEXT_MENU),
-            (self.pages.scenarios, test.TOOLBAR, ""),
-            (self.pages.monitor, monitor.TOOLBAR, monitor.CONTEXT_MENU),
-            (self.pages.scope, monitor.SCOPE_TOOLBAR, ""),
-        ):
-            self.commands.fill(editor.toolbar, buttons)
-            editor.menu_wanted.connect(partial(self.commands.pop_up, menu))
-            editor.abilities_changed.connect(self.commands.refresh)
 
     def _add_docks(self) -> None:
         self.docks: dict[QWidget, QDockWidget] = {}
@@ -121,7 +106,9 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(self._refresh)
         document.tasks.failed.connect(partial(messages.show, self))
-        pages.cnc.state.tasks.failed.connect(partial(messages.show, self))
+        for title, name in MENUS.items():
+            self.commands.menus[title].aboutToShow.connect(partial(pages.page, name))
+        self.online.session.changed.connect(partial(pages.page, "monitor"))  # for its event log
         self.tree.chosen.connect(pages.go_to)
         self.problems.chosen.connect(pages.go_to)
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -133,10 +120,24 @@ class MainWindow(QMainWindow):
         self.files.saved.connect(lambda: self.status.showMessage(f"Saved {document.name}", _NOTICE_MS))
         self.online.downloaded.connect(lambda: self.status.showMessage("Downloaded", _NOTICE_MS))
         self.online.downloaded.connect(self._show_live)
-        pages.scenarios.recording.started.connect(partial(pages.show_page, pages.monitor))
         pages.start.new_button.clicked.connect(self.commands["new"].trigger)
         pages.start.open_button.clicked.connect(self.commands["open"].trigger)
         pages.start.example_chosen.connect(self._open_example)
+
+    def _build_page(self, name: str) -> None:
+        """It then hears once of the present state, as if that had just come about."""
+        BUILDERS[name](self)
+        for signal in (self.document.changed, self.document.checked, self.online.session.changed):
+            signal.emit()
+
+    def build_rest(self) -> None:
+        """One page at a time, with rests between, so that every menu's shortcuts soon work."""
+        if name := next((name for name in BUILDERS if name not in self.pages.built), None):
+            if not QApplication.mouseButtons() and not QApplication.activePopupWidget():
+                self.pages.page(name)
+            QTimer.singleShot(_BUILD_REST_MS, self, self.build_rest)
+        else:
+            collector.spare_what_exists()
 
     def _refresh(self) -> None:
         self.commands.refresh()
@@ -153,7 +154,7 @@ class MainWindow(QMainWindow):
 
     def _show_live(self) -> None:
         """The wide editors show what goes on themselves."""
-        if not self._wide and self.pages.currentWidget() is not self.pages.machine:
+        if not self._wide and self.pages.current_name != "machine":
             self.pages.show_page(self.pages.monitor)
 
     def _make_room(self) -> None:
@@ -188,6 +189,12 @@ class MainWindow(QMainWindow):
         self._apply_theme(dark=theme.colors is not DARK)
         self._settings.setValue("theme", "dark" if theme.colors is DARK else "light")
 
+    def show_help(self, page: str = "") -> None:
+        from builder.ui.manual import PAGES, Manual
+
+        manual = self.findChild(Manual) or Manual(self)
+        manual.open_page(PAGES[page or self.pages.current_name])
+
     def show_about(self) -> None:
         text = (
             f"MC Builder {builder.__version__}, under the MIT licence.\n\n"
@@ -200,19 +207,19 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.files.about_to_store.emit()
-        if (self.document.modified or self.pages.cnc.state.file_modified) and not self._may_close:
+        g_code = "cnc" in self.pages.built and self.pages.cnc.state.file_modified
+        if (self.document.modified or g_code) and not self._may_close:
             event.ignore()
-            self.pages.cnc.commands.after_settling(
-                partial(self.files.after_settling_changes, self.close_without_asking)
-            )
+            settle = partial(self.files.after_settling_changes, self.close_without_asking)
+            self.pages.cnc.commands.after_settling(settle) if g_code else settle()
             return
         self.pages.show_page(self.pages.start)  # the layout is saved as the next start will need it
         self._settings.setValue("geometry", self.saveGeometry())
         self._settings.setValue("layout", self.saveState())
         self.online.session.shut_down()
         self.document.tasks.close()
-        self.pages.cnc.state.close()
-        self.pages.scenarios.close_down()
+        self.recovery.drop()
+        self.closing.emit()
 
     def close_without_asking(self) -> None:
         self._may_close = True

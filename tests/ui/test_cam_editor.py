@@ -325,9 +325,12 @@ def test_real_hardware_is_asked_about_first_and_can_be_read_into_an_empty_projec
     designer = design()
     user = designer.user
     with device() as hardware:
-        user.window.online.targets.setEditText(str(hardware.target))
-        user.tool("connect")
+        user.connect(hardware.target)
         user.fill_cell(designer.table, 1, 1, "540")
+        user.settle()
+        assert not user.window.commands["send_cam"].isEnabled()
+        user.choose("unlock")
+        user.answer("Unlock")
         user.wait(user.window.commands["send_cam"].isEnabled)
         user.tool("send_cam")
         assert "1 of cam 1's 3 key points change" in user.answer("Cancel")

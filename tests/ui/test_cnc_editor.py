@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 
 from builder.editors.cnc.code import GCodeEdit
 from builder.editors.cnc.state import OpenFile
+from builder.ui.cnc_online import CncOnline
 from tests.gcode.test_import import drawing, plate
 from tests.link.test_streaming import MILL
 from tests.ui.user import LEFT
@@ -164,7 +165,7 @@ def test_a_drawing_becomes_a_file_that_is_not_lost(cnc, tmp_path):
 
 
 def test_debugging_on_the_controller(cnc):
-    user, code, debugger = cnc.user, cnc.state.code, cnc.user.window.cnc_online
+    user, code, debugger = cnc.user, cnc.state.code, cnc.user.window.findChild(CncOnline)
     user.download()
     user.window.pages.show_page(cnc.editor)
     user.window.online.session.want(cnc, [state := user.signal("axis2.state")])

@@ -36,7 +36,10 @@ class User:
         self.click(next(button for bar in bars if (button := bar.widgetForAction(action))))
 
     def choose(self, name):
-        """From a menu."""
+        """From a menu, which the user looks through."""
+        for menu in self.window.commands.menus.values():
+            if name not in self.window.commands:
+                menu.aboutToShow.emit()
         action = self.window.commands[name]
         menu = next(each for each in action.associatedObjects() if isinstance(each, QMenu))
         assert action.isEnabled()

@@ -1,5 +1,7 @@
 """All axes in a table, with adding, duplicating, removing and editing."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -13,7 +15,6 @@ from PySide6.QtWidgets import (
 
 from builder.controller.datatypes import format_number
 from builder.controller.devices import MAX_AXES
-from builder.editors.axis.dialog import AxisDialog
 from builder.editors.document import Document
 from builder.editors.widgets import label, style_as_list
 from builder.errors import UserError
@@ -21,6 +22,9 @@ from builder.fieldbus import catalogue
 from builder.project.model import Axis
 from builder.project.network.nodes import describe
 from builder.project.problems import KeyPath
+
+if TYPE_CHECKING:
+    from builder.editors.axis.dialog import AxisDialog
 
 _COLUMNS = (
     "Node",
@@ -111,7 +115,9 @@ class AxesEditor(QWidget):
     def _axes(self) -> tuple[Axis, ...]:
         return self._document.project.axis
 
-    def _open_dialog(self, action: str, index: int, axis: Axis) -> AxisDialog:
+    def _open_dialog(self, action: str, index: int, axis: Axis) -> "AxisDialog":
+        from builder.editors.axis.dialog import AxisDialog  # late: it brings the plots with it
+
         project = self._document.project
         taken = {other.node for place, other in project.stations.items() if place != ("axis", index)}
         try:

@@ -125,7 +125,7 @@ class Diagram:
         return (start.x(), start.y()), (end.x(), end.y()), out, into
 
     def _route(self) -> Iterator[None]:
-        router = routing.Router(box.extent.adjusted(-3, 0, 3, STUB).getCoords() for box in self.boxes)  # type: ignore[misc]
+        router = routing.Router(box.extent.adjusted(-3, -2, 3, STUB).getCoords() for box in self.boxes)  # type: ignore[misc]
         for link in sorted(self.links, key=lambda link: math.dist(link.points[0], link.points[-1])):
             yield
             link.points, link.tidy = router.route(*self._ends(link)), True

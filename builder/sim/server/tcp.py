@@ -15,7 +15,8 @@ from builder.errors import UserError
 from builder.sim.server.host import Host
 from builder.sim.server.stations import MotionStation, PlcStation, Station
 
-HALF_FRAME_SECONDS = 10.0
+HALF_FRAME_SECONDS = 10.0  # also for a master's first request
+IDLE_SECONDS = 600.0
 _SAVE_SECONDS = 0.1
 
 
@@ -23,7 +24,6 @@ class _Connection(asyncio.Protocol):
     def __init__(self, station: Station, peers: set["_Connection"]) -> None:
         self._station, self._peers = station, peers
         self._buffer = b""
-        self._deadline: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
@@ -34,6 +34,7 @@ class _Connection(asyncio.Protocol):
             return
         self._peers.add(self)
         transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        self._limit = time.monotonic() + HALF_FRAME_SECONDS
 
     def eof_received(self) -> None:
         self._peers.discard(self)  # at once, so that a master that reconnects finds its place free
@@ -50,8 +51,8 @@ class _Connection(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._buffer += data
-        if self._deadline:
-            self._deadline.cancel()
+        if len(self._buffer) == len(data):  # more of a frame that has begun does not renew it
+            self._limit = time.monotonic() + HALF_FRAME_SECONDS
         while len(self._buffer) >= TCP_HEADER.size:
             transaction, protocol, length, unit = TCP_HEADER.unpack_from(self._buffer)
             if protocol != 0 or not 2 <= length <= MAX_PDU + 1:
@@ -63,8 +64,12 @@ class _Connection(asyncio.Protocol):
             request, self._buffer = self._buffer[TCP_HEADER.size : end], self._buffer[end:]
             reply = self._station.answer(request)
             self.transport.write(TCP_HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply)
-        if self._buffer:
-            self._deadline = asyncio.get_running_loop().call_later(HALF_FRAME_SECONDS, self.transport.abort)
+            self._limit = time.monotonic() + (HALF_FRAME_SECONDS if self._buffer else IDLE_SECONDS)
+
+    def drop_if_silent(self) -> None:
+        """There are only four places, and none may be held for ever."""
+        if time.monotonic() > self._limit:
+            self.transport.abort()
 
 
 class TcpServer:
@@ -107,7 +112,7 @@ class TcpServer:
         ]
         tasks = [asyncio.create_task(serve(self._host)) for serve in self._others]
         try:
-            await self._run_cycles()
+            await self._run_cycles(peers)
         finally:
             for task in tasks:
                 task.cancel()
@@ -120,13 +125,15 @@ class TcpServer:
     def _connection(self, station: Callable[[Host], Station], peers: set[_Connection]) -> _Connection:
         return _Connection(station(self._host), peers)
 
-    async def _run_cycles(self) -> None:
+    async def _run_cycles(self, peers: list[set[_Connection]]) -> None:
         next_save = 0.0
         while not self._stop.is_set():
             await asyncio.sleep(self._host.pacer.run_due())
             if time.monotonic() >= next_save:
                 self._host.refresh_status()
                 self._host.save_latched()
+                for connection in [connection for group in peers for connection in group]:
+                    connection.drop_if_silent()
                 next_save = time.monotonic() + _SAVE_SECONDS
 
 

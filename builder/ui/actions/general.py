@@ -1,13 +1,12 @@
-"""The menu bar."""
+"""The menu bar. An editor fills its own menu, once it is built."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QWidget
 
-from builder.ui.actions import cam, cnc, controller, monitor, network, program, test
+from builder.ui.actions import controller
 from builder.ui.actions.declaration import Action, Items
 
 if TYPE_CHECKING:
@@ -31,8 +30,8 @@ def menus(window: "MainWindow") -> dict[str, Items]:
         """A G-code file is not part of the project, and has its own history."""
         return lambda: pages.offers().get(name, run)()
 
-    def view(name: str, title: str, icon: str, key: int | str, page: QWidget) -> Action:
-        return Action(name, title, icon, f"Ctrl+{key}", partial(pages.show_page, page))
+    def view(name: str, title: str, icon: str, key: int | str) -> Action:
+        return Action(name, title, icon, f"Ctrl+{key}", partial(pages.show_named, name))
 
     def chosen() -> bool:
         return axes.selected is not None
@@ -96,27 +95,28 @@ def menus(window: "MainWindow") -> dict[str, Items]:
                 chosen,
             ),
         ],
-        "Net&work": network.menu(pages, window.network_online),
-        "&Program": program.menu(pages, window.program_online),
-        "Ca&m": cam.menu(pages, window.cam_online),
-        "C&NC": cnc.menu(pages, window.cnc_online),
+        "Net&work": (),
+        "&Program": (),
+        "Ca&m": (),
+        "C&NC": (),
         "&Controller": controller.menu(online, window.hardware),
-        "M&onitor": monitor.menu(pages),
-        "&Test": test.menu(pages, files),
+        "M&onitor": (),
+        "&Scope": (),
+        "&Test": (),
         "&View": [
-            view("start", "&Start page", "home-outline", 1, pages.start),
-            view("settings", "&Controller", "chip", 2, pages.settings),
-            view("axes", "&Axes", "engine-outline", 3, axes),
-            view("network", "Net&work", "lan", "Shift+N", pages.network),
-            view("text", "Project &text", "file-document-outline", 4, pages.text),
-            view("monitor", "&Monitor", "chart-line", 5, pages.monitor),
-            view("scope", "Sc&ope", "sine-wave", "Shift+O", pages.scope),
-            view("machine", "Mac&hine", "robot-industrial-outline", "Shift+M", pages.machine),
-            view("scenarios", "Scena&rios", "playlist-check", "Shift+R", pages.scenarios),
-            view("cams", "Cam&s", "chart-bell-curve", 6, pages.cams),
-            view("cnc", "C&NC", "code-tags", 7, pages.cnc),
-            view("programs", "&Programs", "sitemap-outline", 8, pages.programs),
-            view("symbols", "S&ymbols", "tag-outline", 9, pages.symbols),
+            view("start", "&Start page", "home-outline", 1),
+            view("settings", "&Controller", "chip", 2),
+            view("axes", "&Axes", "engine-outline", 3),
+            view("network", "Net&work", "lan", "Shift+N"),
+            view("text", "Project &text", "file-document-outline", 4),
+            view("monitor", "&Monitor", "chart-line", 5),
+            view("scope", "Sc&ope", "sine-wave", "Shift+O"),
+            view("machine", "Mac&hine", "robot-industrial-outline", "Shift+M"),
+            view("scenarios", "Scena&rios", "playlist-check", "Shift+R"),
+            view("cams", "Cam&s", "chart-bell-curve", 6),
+            view("cnc", "C&NC", "code-tags", 7),
+            view("programs", "&Programs", "sitemap-outline", 8),
+            view("symbols", "S&ymbols", "tag-outline", 9),
             Action(
                 "close_tab",
                 "C&lose tab",
@@ -133,5 +133,10 @@ def menus(window: "MainWindow") -> dict[str, Items]:
             Action("theme", "Light or &dark", "theme-light-dark", "Ctrl+Shift+D", window.switch_theme),
             None,
         ],
-        "&Help": [Action("about", "&About MC Builder", "information-outline", "", window.show_about)],
+        "&Help": [
+            Action("help", "&Help on this page", "help-circle-outline", "F1", window.show_help),
+            Action("tutorial", "&Tutorial", "school-outline", "", partial(window.show_help, "start")),
+            None,
+            Action("about", "&About MC Builder", "information-outline", "", window.show_about),
+        ],
     }
