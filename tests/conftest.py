@@ -15,6 +15,9 @@ settings.register_profile(
     max_examples=100,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile(
+    "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=2500, deadline=10_000
+)
 settings.load_profile("seeded")
 
 

@@ -29,7 +29,7 @@ class Tasks(QObject):
         self._executor = ThreadPoolExecutor(1, "tasks")
         self._ended.connect(self._hand_back, Qt.ConnectionType.QueuedConnection)
 
-    def run(self, work: Callable[[], T], then: Callable[[T], object]) -> None:
+    def run(self, work: Callable[[], T], then: Callable[[T], object] = lambda _: None) -> None:
         if not self._closed:
             self.pending += 1
             self.busy.emit(True)

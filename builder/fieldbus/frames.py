@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 MOST_FRAMES = 1_000_000
 SUFFIXES = (".log", ".asc", ".blf", ".csv", ".trc")
 _MOST_BYTES = 2**27
+_LATEST = 1e11  # seconds
 # What candump prints without -l: an optional time, the interface, the identifier, the length, the bytes.
 _PRINTED = re.compile(
     r"\s*(?:\(([^)]*)\)\s+)?\S+\s+(?:[RT]X\s+\S\s+\S\s+)?([0-9a-f]{3}|[0-9a-f]{8})\s+\[(\d)\]((?:\s+[0-9a-f]{2}\b){0,8})(.*)",
@@ -98,6 +99,9 @@ def load(path: Path) -> tuple[list[Frame], list[str]]:
         raise UserError(f"{path}: it is not a {suffix} log of CAN frames ({error}).") from None
     if not found or len(found) > MOST_FRAMES:
         raise UserError(f"{path}: it holds {f'more than {MOST_FRAMES:,}' if found else 'no'} CAN frames.")
+    for number, frame in enumerate(found, 1):
+        if not abs(frame.time) < _LATEST:
+            raise UserError(f"{path}: the time of frame {number} is {frame.time:g}.")
     return found, notes
 
 

@@ -126,7 +126,9 @@ def _size_problems(text: str) -> list[Problem]:
 def _syntax_problem(error: Exception, text: str) -> Problem:
     position = _POSITION.search(str(error))
     if not position:
-        return Problem((), "this is not valid TOML: a value is too long or too deeply nested.")
+        culprit = re.search(r"[\d_]{4300}|[\[{]{50}", text)
+        line = text.count("\n", 0, culprit.start() if culprit else 0) + 1
+        return Problem((), "this is not valid TOML: a value is too long or too deeply nested.", line=line)
     line = int(position[1] or text.count("\n") + 1)
     cause = _POSITION.sub("", str(error))
     source = text.split("\n")[line - 1]

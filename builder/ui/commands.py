@@ -87,6 +87,7 @@ class Commands(QObject):
 
     def _make(self, declared: Action) -> QAction:
         action = QAction(declared.title, self)
+        action.setObjectName(declared.name)
         action.setCheckable(declared.checked is not None)
         if isinstance(declared.shortcut, str):
             action.setShortcut(QKeySequence(declared.shortcut))

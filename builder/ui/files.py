@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, Qt, Signal
+from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from builder.editors import messages
@@ -18,6 +18,7 @@ from builder.project.reader import MAX_FILE_BYTES, ProjectFile, Reading
 Then = Callable[[], object]
 _FILTER = "MC Builder projects (*.mcproj);;All files (*)"
 _MOST_RECENT = 8
+_WRITER_MS = 200  # for another program to finish its save
 
 
 def _nothing() -> None:
@@ -47,7 +48,9 @@ class ProjectFiles(QObject):
         self._stored: dict[Path, bytes] = {}  # what we last read or wrote; a save's own thread notes it
         self._told: bytes | None = None
         self._watcher = QFileSystemWatcher(self)
-        self._watcher.fileChanged.connect(self._look_at_disk)
+        pause = QTimer(self, singleShot=True, interval=_WRITER_MS)
+        pause.timeout.connect(self._look_at_disk)
+        self._watcher.fileChanged.connect(lambda _: pause.start())
         # Network drives tell of no change, so we also look whenever the user comes back to us.
         if isinstance(application := QApplication.instance(), QApplication):
             application.applicationStateChanged.connect(self._notice_return)
@@ -147,7 +150,6 @@ class ProjectFiles(QObject):
 
     def _look_at_disk(self) -> None:
         def tell(found: bytes | None) -> None:
-            self._watch()
             if path and found and found != self._told and path == self._document.path:
                 self._told = found
                 text = f"{path.name} has been changed by another program."
@@ -155,6 +157,7 @@ class ProjectFiles(QObject):
                     self._window, text, {"Read it again": partial(self.open_path, path)}, question=True
                 )
 
+        self._watch()  # before the look, so that no change falls between the two
         if path := self._document.path:
             self._document.tasks.run(partial(self._foreign, path), tell)
 

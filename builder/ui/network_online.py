@@ -99,7 +99,7 @@ class NetworkOnline(QObject):
         timing = f"jitter {jitter:.1f} ms, {overruns:.0f} overruns" * self._session.moves_steel
         live = {station.node: _live(station, sample) for station in self._state.project.stations.values()}
         live[0] = LiveNode((f"bus load {load:.1f} %", timing), "warning" if overruns else "good")
-        editor.cycle.measured.setText(", ".join(filter(None, (f"Counted: {load:.1f} %", timing))))
+        editor.cycle.measured.setText(", ".join(filter(None, (f"Counted, with SDOs: {load:.1f} %", timing))))
         if live != editor.picture.live:
             editor.picture.live = live
             editor.picture.update()

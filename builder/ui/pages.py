@@ -86,6 +86,8 @@ def _cnc(window: "MainWindow") -> None:
     page = window.pages.add("cnc", CncEditor(window.document))
     page.state.tasks.failed.connect(partial(messages.show, window))
     window.closing.connect(page.state.close)
+    for signal in (page.state.changed, page.state.file_code.edited):
+        signal.connect(window.recovery.keep_soon)
     _equip(window, page, "CNC", cnc.menu(window.pages, CncOnline(page, window.online)), cnc.TOOLBAR)
 
 

@@ -33,6 +33,7 @@ class ProgramOnline(QObject):
             editor.abilities_changed,
         ):
             signal.connect(self._subscribe_soon)
+        online.changed.connect(self._describe)
         editor.state.changed.connect(self._forget)
         editor.canvas.value_set.connect(self._write)
         self._session.sampled.connect(self._show)

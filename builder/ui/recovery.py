@@ -1,106 +1,97 @@
-"""Keeps a copy of unsaved work, and offers it after a crash."""
+"""Keeps spare copies of the unsaved project and G-code file, and offers them after a crash."""
 
-import contextlib
-import json
-import uuid
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
-from builder import files
 from builder.editors import messages
 from builder.editors.document import Document
 from builder.errors import UserError
-from builder.project.reader import MAX_FILE_BYTES, ProjectFile, Reading
-from builder.shipped import state_folder
-from builder.ui.files import ProjectFiles
+from builder.project.reader import ProjectFile, Reading
+from builder.ui.files import ProjectFiles, Then
+from builder.ui.spare_copy import SpareCopy, Unsaved
+from builder.ui.workspace import Workspace
 
-FORMAT = 1
 _DELAY_MS = 1500
 
 
-def _lock_for(copy: Path) -> QLockFile:
-    """Held for as long as its window lives; Qt takes over one whose process has gone."""
-    lock = QLockFile(str(copy.with_suffix(".lock")))
-    lock.setStaleLockTime(0)
-    return lock
-
-
 class Recovery(QObject):
-    def __init__(self, window: QWidget, document: Document, project_files: ProjectFiles) -> None:
+    def __init__(self, window: QWidget, document: Document, files: ProjectFiles, pages: Workspace) -> None:
         super().__init__(window)
-        self._window, self._document, self._files = window, document, project_files
-        self._copy = state_folder() / "unsaved" / f"{uuid.uuid4().hex}.json"
-        self._lock = _lock_for(self._copy)
-        self._kept: object = None
+        self._window, self._document, self._files, self._pages = window, document, files, pages
+        self._project, self._g_code = SpareCopy("project"), SpareCopy("g-code")
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.keep)
         for signal in (document.changed, document.undo_stack.cleanChanged):
-            signal.connect(self._keep_soon)
+            signal.connect(self.keep_soon)
 
-    def _keep_soon(self) -> None:
+    def keep_soon(self) -> None:
         if not self._timer.isActive():  # not restarted, or steady typing would never be kept
             self._timer.start()
 
     def keep(self) -> None:
         document = self._document
-        text, name, path = document.text_later(), document.name, document.path
-
-        def write() -> None:
-            content = {"format": FORMAT, "name": name, "path": str(path or ""), "text": text()}
-            if content != self._kept:
-                with contextlib.suppress(OSError, UserError):  # with a full disk, saving will say so
-                    self._copy.parent.mkdir(parents=True, exist_ok=True)
-                    self._lock.tryLock(0)
-                    files.write_atomically(self._copy, json.dumps(content).encode())
-                    self._kept = content
-
-        if document.modified or self._kept:
-            document.tasks.run(write if document.modified else self.drop, lambda _: None)
+        text, name, path = document.text_later(), document.name, str(document.path or "")
+        if document.modified:
+            document.tasks.run(lambda: self._project.keep(Unsaved(name, path, text())))
+        else:
+            document.tasks.run(self._project.drop)
+        cnc = self._pages.cnc.state if "cnc" in self._pages.built else None
+        if cnc and (file := cnc.file) and cnc.file_modified:
+            lines = list(cnc.file_code.lines)
+            document.tasks.run(lambda: self._g_code.keep(Unsaved(file.name, "", "\n".join(lines))))
+        else:
+            document.tasks.run(self._g_code.drop)
 
     def drop(self) -> None:
-        self._kept = None
-        with contextlib.suppress(OSError):
-            self._copy.unlink()
-        self._lock.unlock()
+        self._project.drop()
+        self._g_code.drop()
 
     def offer(self) -> None:
-        """The newest copy whose window has gone. Others wait for the next start."""
-        self._document.tasks.run(self._find, lambda found: self._ask(*found) if found else None)
+        """One of each kind. Those of other crashed windows wait for the next start."""
+        for spare, restore in {
+            self._g_code: self._restore_g_code,
+            self._project: self._restore_project,
+        }.items():
+            self._document.tasks.run(spare.find_orphan, partial(self._ask, restore))
 
-    def _find(self) -> tuple[Path, dict[str, str]] | None:
-        with contextlib.suppress(OSError):
-            for copy in sorted(self._copy.parent.glob("*.json"), key=lambda each: -each.stat().st_mtime):
-                if (lock := _lock_for(copy)).tryLock(0):
-                    lock.unlock()
-                    with contextlib.suppress(UserError, ValueError, LookupError, TypeError):
-                        content = json.loads(files.read_bytes(copy, 8 * MAX_FILE_BYTES))
-                        return copy, {key: str(content[key]) for key in ("name", "path", "text")}
-        return None
+    def _ask(self, restore: Callable[[Unsaved, Then], None], found: tuple[Path, Unsaved] | None) -> None:
+        if found is None:
+            return
+        copy, work = found
+        remove = partial(self._document.tasks.run, partial(copy.unlink, missing_ok=True))
 
-    def _ask(self, copy: Path, content: dict[str, str]) -> None:
-        def remove() -> None:
-            self._document.tasks.run(partial(copy.unlink, missing_ok=True), lambda _: None)
-
-        def restore() -> None:
-            self._document.edit_text(content["text"])
-            self._document.undo_stack.resetClean()
+        def take_over() -> None:
             self.keep()
             remove()
 
+        text = f"MC Builder ended before the changes to {work.name} were saved."
+        choices = {"Recover": partial(restore, work, take_over), "Discard": remove}
+        messages.show(self._window, text, choices, question=True)
+
+    def _restore_g_code(self, work: Unsaved, then: Then) -> None:
+        from builder.editors.cnc.state import OpenFile
+
+        self._pages.show_page(self._pages.cnc)
+        self._pages.cnc.state.open_file(OpenFile(work.name, None), work.text.split("\n"))
+        then()
+
+    def _restore_project(self, work: Unsaved, then: Then) -> None:
         def read() -> tuple[ProjectFile, Reading]:
             """The file on disk, so that Undo leads back to it."""
             try:
-                file = ProjectFile.at(Path(content["path"]))
+                file = ProjectFile.at(Path(work.path))
             except UserError:
-                file = ProjectFile.of(content["text"].encode(errors="replace"), content["name"])
+                file = ProjectFile.of(work.text.encode(errors="replace"), work.name)
             return file, file.read()
 
-        def recover() -> None:
-            path = Path(content["path"]) if content["path"] else None
-            self._document.tasks.run(read, lambda found: self._files.adopt(*found, path, restore))
+        def change() -> None:
+            self._document.edit_text(work.text)
+            self._document.undo_stack.resetClean()
+            then()
 
-        text = f"MC Builder ended before the changes to {content['name']} were saved."
-        messages.show(self._window, text, {"Recover": recover, "Discard": remove}, question=True)
+        path = Path(work.path) if work.path else None
+        self._document.tasks.run(read, lambda found: self._files.adopt(*found, path, change))

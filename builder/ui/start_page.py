@@ -26,6 +26,7 @@ class StartPage(Scroller):
     def __init__(self, tasks: Tasks) -> None:
         super().__init__()
         self.new_button, self.open_button = QPushButton("New project"), QPushButton("Open project…")
+        self.tutorial_button = QPushButton("Tutorial")
         self.run_buttons: dict[str, QPushButton] = {}
         self._cards: list[QFrame] = []
         self._grid = QGridLayout()
@@ -33,7 +34,9 @@ class StartPage(Scroller):
         page = QWidget()
         layout = QVBoxLayout(page)
         layout.setContentsMargins(22, 14, 22, 14)
-        layout.addLayout(row(label("MC Builder", "title"), None, self.new_button, self.open_button))
+        layout.addLayout(
+            row(label("MC Builder", "title"), None, self.tutorial_button, self.new_button, self.open_button)
+        )
         layout.addWidget(
             label("Run an example on the built-in simulator. No hardware is needed.", "muted", wrap=True)
         )

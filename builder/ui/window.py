@@ -25,6 +25,7 @@ from builder.ui.pages import BUILDERS, MENUS
 from builder.ui.recovery import Recovery
 from builder.ui.simulator_panel import SimulatorPanel
 from builder.ui.status_bar import StatusBar
+from builder.ui.sweeper import Sweeper
 from builder.ui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
@@ -37,7 +38,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
-        self._settings = settings
+        self._settings, self._sweeper = settings, Sweeper(self)
         self._may_close = self._wide = False
         self._panel_shown = {False: True, True: False}
         system_is_dark = QApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
@@ -46,7 +47,7 @@ class MainWindow(QMainWindow):
         self.files = ProjectFiles(self, self.document, settings)
         self.online = Online(self, self.document, self.files, settings)
         self.pages = Workspace(self.document, self._build_page)
-        self.recovery = Recovery(self, self.document, self.files)
+        self.recovery = Recovery(self, self.document, self.files, self.pages)
         self.tree, self.problems = ProjectTree(self.document), ProblemList(self.document)
         self.panel, self.status = SimulatorPanel(self.document, self.online.session), StatusBar(self.online)
         self.hardware, self.banner = (
@@ -120,6 +121,7 @@ class MainWindow(QMainWindow):
         self.files.saved.connect(lambda: self.status.showMessage(f"Saved {document.name}", _NOTICE_MS))
         self.online.downloaded.connect(lambda: self.status.showMessage("Downloaded", _NOTICE_MS))
         self.online.downloaded.connect(self._show_live)
+        pages.start.tutorial_button.clicked.connect(self.commands["tutorial"].trigger)
         pages.start.new_button.clicked.connect(self.commands["new"].trigger)
         pages.start.open_button.clicked.connect(self.commands["open"].trigger)
         pages.start.example_chosen.connect(self._open_example)
@@ -220,6 +222,7 @@ class MainWindow(QMainWindow):
         self.document.tasks.close()
         self.recovery.drop()
         self.closing.emit()
+        self._sweeper.retire()
 
     def close_without_asking(self) -> None:
         self._may_close = True

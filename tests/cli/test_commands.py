@@ -7,34 +7,10 @@ import pytest
 
 from builder.cli import desktop
 from builder.errors import UserError
-from tests.served import ONE_MOVE, Master, eventually
+from tests.served import ONE_MOVE, eventually
 
 COMMAND = [sys.executable, "-m", "builder"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="about Linux desktops")
-
-
-@pytest.fixture
-def project(tmp_path):
-    path = tmp_path / "送料 line.mcproj"
-    path.write_bytes(ONE_MOVE.encode())
-    return path
-
-
-@pytest.fixture
-def server():
-    processes = []
-
-    def start(*arguments):
-        process = subprocess.Popen(
-            [*COMMAND, "serve", "--port", "0", *arguments], stdout=subprocess.PIPE, text=True
-        )
-        processes.append(process)
-        return process, process.stdout.readline().split()[-1]
-
-    yield start
-    for process in processes:
-        process.kill()
-        process.communicate()
 
 
 def test_check(cli, project):
@@ -113,30 +89,6 @@ def test_a_refused_connection_and_a_port_in_use(cli):
         holder.listen()
         status, _, err = cli("serve", "--port", port)
         assert (status, f":{port}: the port is in use" in err) == (1, True)
-
-
-def test_the_project_and_latched_devices_survive_a_kill(cli, project, server, tmp_path):
-    process, target = server("--state", tmp_path / "state")
-    cli("download", project, target)
-    cli("write", target, "D6519=10", "D6520=1", "D7009=-5", "D7010=6", "M3000=1")
-    process.kill()
-    _, target = server("--state", tmp_path / "state")
-    assert cli("read", target, "D7009", "D7010", "M3000", "move.Position")[1].split()[1::2] == [
-        "-5",
-        "0",
-        "1",
-        "5000",
-    ]
-
-
-@pytest.mark.skipif(os.name != "posix", reason="needs SIGTERM")
-def test_serve_ends_cleanly_when_asked(server):
-    process, target = server()
-    master = Master(int(target.rsplit(":")[-1]))
-    master.word(0x996F)
-    process.terminate()
-    assert process.wait() == 0
-    master.close()
 
 
 def window(**environment):

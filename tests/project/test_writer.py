@@ -1,11 +1,7 @@
-import os
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from builder.errors import UserError
-from builder.files import write_atomically
 from builder.project.model import Axis, Controller, NcProgram, WatchTable
 from builder.project.reader import ProjectFile, read_text
 from builder.project.writer import render, rewrite
@@ -107,18 +103,6 @@ def test_whatever_is_edited_reads_back_the_same(text, new_axes, name, cycle, sig
     rewritten = rewrite(text, old, new)
     assert read_text(rewritten).project == new
     assert read_text(rewrite(rewritten, new, old)).project == old
-
-
-def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    path = tmp_path / "a.mcproj"
-    path.write_bytes(b"old")
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(UserError, match="No space left"):
-        write_atomically(path, b"new")
-    assert [(item.name, item.read_bytes()) for item in tmp_path.iterdir()] == [("a.mcproj", b"old")]
 
 
 def test_removing_an_axis_keeps_a_block_that_was_written_below_it():

@@ -1,3 +1,4 @@
+import gc
 import threading
 
 import pytest
@@ -26,6 +27,7 @@ def launch(qtbot, tmp_path):
         assert simulator is None or simulator.process.poll() is not None
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()  # or a later test's server thread might destroy these Qt objects
     assert not [thread for thread in threading.enumerate() if thread.name.startswith(("link", "tasks"))]
 
 

@@ -127,7 +127,7 @@ class MachinePanel(QWidget):
         self.speed.setPlaceholderText(_at_most(speed) if speed else "")
         if speed:
             cycles = f"= {short(60 * speed / report.compiled.length / usage.master_scaling)} cycles a minute"
-            self._speed_text.setText(cycles if report.cam.master_speed else "is the most; type another")
+            self._speed_text.setText(cycles if report.cam.master_speed else "its top speed, or type another")
             self._show_demands(report, speed)
 
     def _show_demands(self, report: Report, speed: float) -> None:

@@ -37,11 +37,11 @@ def split(text: str) -> tuple[list[float], list[float], dict[str, float]]:
             value = float(number)
         except ValueError:
             raise UserError(_complaint(letter, number, stray, text)) from None
-        if letter == "G":
+        if letter == "G" and abs(value) < _LARGEST:
             g_codes.append(value)
         elif letter in _KNOWN and letter not in words and -_LARGEST < value < _LARGEST:
             words[letter] = value
-        elif letter == "M":
+        elif letter == "M" and abs(value) < _LARGEST:
             m_codes.append(value)
         else:
             raise UserError(_complaint(letter, number, stray, text, twice=letter in words))

@@ -55,8 +55,10 @@ def _read(path: Path) -> dict[str, Any]:
     text = re.sub("[\u00a0\u202f]", " ", files.read_table_text(path, _MOST_BYTES))
     try:
         return {key.lower(): value for key, value in tomllib.loads(text).items()}
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except tomllib.TOMLDecodeError as error:
         raise UserError(f"{path}: {error}.") from None
+    except (ValueError, RecursionError):
+        raise UserError(f"{path}: a value is too long or too deeply nested.") from None
 
 
 def _with_ancestors(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QFontDatabase, QTextCursor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPlainTextEdit, QSplitter
 
@@ -24,7 +24,8 @@ from builder.ui.online import Online
 from builder.ui.scenarios.recording import Recording
 
 _EMPTY = "This project has no scenario yet. Record one as you work the simulator, or choose New."
-_USUAL = "They run in simulated time, on the project as it is on screen. Their text is saved as you leave it."
+_USUAL = "They run in simulated time, on the project as it is on screen. Their text is saved as you type."
+_SAVE_DELAY_MS = 2000
 
 
 @dataclass
@@ -60,6 +61,8 @@ class ScenarioView(Page):
                 holder.addWidget(part)
             holder.setSizes(sizes)
         self.set_body(splitter)
+        self._saver = QTimer(self, singleShot=True, interval=_SAVE_DELAY_MS)
+        self._saver.timeout.connect(self.commit)
         self.list.currentRowChanged.connect(self._show_current)
         self.text.textChanged.connect(self._note_typing)
         self._progressed.connect(self._show_progress, Qt.ConnectionType.QueuedConnection)
@@ -120,6 +123,7 @@ class ScenarioView(Page):
     def _note_typing(self) -> None:
         if (entry := self.current) and not self.text.isReadOnly() and self.text.document().isModified():
             entry.text = self.text.toPlainText()
+            self._saver.start()
 
     def _show_current(self) -> None:
         entry = self.current

@@ -110,12 +110,20 @@ def test_four_masters_are_served_and_a_fifth_is_turned_away(serve):
 
 
 def test_garbage_and_half_frames_cost_only_their_own_connection(serve, monkeypatch):
-    monkeypatch.setattr(tcp, "HALF_FRAME_SECONDS", 0.05)
+    monkeypatch.setattr(tcp, "HALF_FRAME_SECONDS", 0.3)
     served = serve()
     good = served.master()
+    good.word(0x996F)
+    assert served.master().reply() == b""  # it never says anything
     assert served.master().exchange(b"GET / HTTP/1.1\r\n\r\n") == b""
     assert served.master().exchange(bytes.fromhex("00 00 00 00 00 06 01 03")) == b""
     assert good.word(0x996F) == 4
+
+
+def test_a_master_that_has_gone_quiet_loses_its_place(serve, monkeypatch):
+    monkeypatch.setattr(tcp, "IDLE_SECONDS", 0.05)
+    master = serve().master()
+    assert (master.word(0x996F), master.reply()) == (4, b"")
 
 
 COUNTING = """
