@@ -6,7 +6,7 @@ import sys
 
 from builder import collector
 
-NAMES = ("cycle", "logic_scan", "cam_drag", "g_code", "programs", "modbus", "scope", "launch")
+NAMES = ("cycle", "logic_scan", "cam_drag", "g_code", "programs", "modbus", "scope", "launch", "memory")
 
 collector.relax()  # as the product does
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -1,6 +1,7 @@
 """The real window, for the benchmarks that work it."""
 
 import contextlib
+import os
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -20,6 +21,7 @@ from builder.ui.window import MainWindow
 def window_with(project: Project) -> Iterator[MainWindow]:
     QApplication.instance() or QApplication([])
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["XDG_STATE_HOME"] = folder  # for the spare copies
         window = MainWindow(QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat))
         window.show()
         collector.spare_what_exists()

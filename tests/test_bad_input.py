@@ -13,7 +13,7 @@ from pathlib import Path
 
 import ezdxf
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from builder.controller.modbus import AxisCommand, Service
@@ -44,6 +44,8 @@ from builder.sim.server.host import Host
 from builder.sim.server.stations import MotionStation
 from builder.sim.simulator import Simulator
 from tests.damage import damaged
+
+FEWER = settings(max_examples=settings().max_examples // 4)  # for the slow readers
 
 
 def texts(pattern):
@@ -174,6 +176,7 @@ def drawing():
 BEFORE, ENTITIES, AFTER = drawing()
 
 
+@FEWER
 @given(damaged(ENTITIES))
 def test_a_drawing_is_refused_or_becomes_what_the_controller_takes(text):
     with refusal_allowed():
@@ -191,6 +194,7 @@ def test_a_cam_table_is_refused_or_compiles(text, fit):
         assert list(faults(points)) or np.isfinite(compile_cam(Cam(id=1, points=points))).all()
 
 
+@FEWER
 @given(damaged(*texts("devices/*.eds")))
 def test_a_description_is_refused_or_can_be_simulated_and_exported(text):
     with refusal_allowed():

@@ -63,6 +63,9 @@ QGroupBox { border: 1px solid $border; border-radius: 5px; margin-top: 9px;
 QGroupBox::title { subcontrol-origin: margin; left: 8px; padding: 0 4px; color: $accent; }
 QTreeView, QTableView, QPlainTextEdit { border: 1px solid $border; }
 QTableView::indicator:unchecked { border: 1px solid $muted; width: 11px; height: 11px; }
+QCheckBox { min-height: 19px; }
+QCheckBox::indicator:unchecked { border: 1px solid $muted; border-radius: 2px; width: 12px; height: 12px; }
+QCheckBox::indicator:unchecked:disabled { border-color: $border; }
 QTreeView::item { padding: 3px 0; }
 QHeaderView::section { background: $raised; color: $muted; border: 0;
   border-bottom: 1px solid $border; padding: 5px; }

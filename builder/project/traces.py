@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ MOST_SIGNALS = 64
 _MOST_BYTES = 2**29
 _CHUNK = 4096  # rows between two turns of the window's thread
 _HEAD_LINES = 50
+_TIME = re.compile(r"time(?:[\W_]+(?:in )?(?:s|sec|seconds|(ms))\W*)?", re.IGNORECASE)
 _WORDS = {"": math.nan, "nan": math.nan, "inf": math.inf, "-inf": -math.inf, "true": 1.0, "false": 0.0}
 
 
@@ -59,7 +61,7 @@ def as_csv(trace: Trace) -> bytes:
 
 
 def _is_heading(cells: list[str]) -> bool:
-    return len(cells) > 1 and cells[0].casefold().startswith("time") and any(cells[1:])
+    return sum(map(bool, cells)) > 1 and any(map(_TIME.fullmatch, cells))
 
 
 def _plain(lines: list[str], width: int) -> Array | None:
@@ -96,7 +98,7 @@ def from_csv(text: str) -> Trace:
     head = spreadsheet.split("\n".join(lines[:_HEAD_LINES]), lambda cells, _: _is_heading(cells))
     heading = next((row for row in head.rows if _is_heading(row.cells)), None)
     if heading is None:
-        raise UserError("a trace starts with a row of headings: time, and then the signals.")
+        raise UserError("a trace starts with a row of headings: time, in s or ms, and the signals.")
     headings = list(heading.cells)
     while not headings[-1]:
         headings.pop()
@@ -110,11 +112,16 @@ def from_csv(text: str) -> Trace:
         data, numbers = _as_spreadsheets_save(rows, head.delimiter, headings), [row.number for row in rows]
     if not len(numbers):
         raise UserError("it has no samples.")
+    column, unit = next((at, match) for at, match in enumerate(map(_TIME.fullmatch, headings)) if match)
+    if column:
+        data[: column + 1] = np.roll(data[: column + 1], 1, axis=0)
+    data[0] /= 1000 if unit[1] else 1
+    del headings[column]
     if len(bad := np.flatnonzero(~(np.abs(data[0]) < 1e12))):
         raise UserError(f"row {numbers[bad[0]]}: the time is missing or too large.")
     if len(bad := np.flatnonzero(np.diff(data[0]) < 0)):
         raise UserError(f"row {numbers[bad[0] + 1]}: the time goes backwards.")
-    return Trace(tuple(map(spreadsheet.from_text, headings[1:])), data)
+    return Trace(tuple(map(spreadsheet.from_text, headings)), data)
 
 
 def load(path: Path) -> Trace:

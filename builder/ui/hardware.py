@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
 
-from PySide6.QtCore import QBuffer, QMarginsF, QObject, Qt
+from PySide6.QtCore import QBuffer, QEventLoop, QMarginsF, QObject, Qt
 from PySide6.QtGui import QPageLayout, QPageSize, QPdfWriter, QTextDocument
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QTextBrowser, QVBoxLayout, QWidget
 
@@ -26,6 +26,7 @@ _ALARMING = ("Failed", "Take care", "Missing", "Another device")
 
 
 def as_pdf(html: str) -> bytes:
+    QEventLoop()  # gives this thread what the document's timers need
     buffer, document = QBuffer(), QTextDocument()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     pdf = QPdfWriter(buffer)

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices, QImageReader, QTextCursor, QTextDocument
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 from builder.editors.widgets import row
@@ -71,11 +71,14 @@ class Manual(QDialog):
 
     def _load(self, name: str) -> None:
         self.page, source, document = name, (DOCS / f"{name}.md").read_text("utf-8"), QTextDocument(self.text)
-        for picture in re.findall(r"!\[[^\]]*\]\(([^)]+)\)", source):
-            reader = QImageReader(str(DOCS / picture))
-            image = reader.read()
-            image.setDevicePixelRatio(max(image.width() / _PICTURE_WIDTH, 1))
-            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(picture), image)
         document.setMarkdown(source)
+        for picture in re.findall(r"!\[[^\]]*\]\(([^)]+)\)", source):
+            image = QImage(str(DOCS / picture))
+            ratio = self.devicePixelRatioF()
+            image = image.scaledToWidth(
+                round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
+            )
+            image.setDevicePixelRatio(ratio)
+            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(picture), image)
         document.setDocumentMargin(16)
         self.text.setDocument(document)

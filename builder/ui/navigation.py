@@ -24,6 +24,7 @@ class _Places(QTreeWidget):
         self._document = document
         self._places: list[tuple[KeyPath, int]] = []
         self.setUniformRowHeights(True)
+        self.ensurePolished()  # or the first rows lack the style's padding
         self.itemActivated.connect(self._choose)
         document.checked.connect(self.refresh)
         theme.changed.connect(self.refresh)

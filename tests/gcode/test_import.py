@@ -56,6 +56,11 @@ def test_conversions(program, expected):
     assert rows_of(imported(program)) == expected
 
 
+@pytest.mark.parametrize("program", ["G{} X1", "M{}", "G1 X1/G1 X2 F{}"])
+def test_an_endless_number_is_refused_in_its_row(program):
+    assert "is not a usable number" in imported(program.format("9" * 400)).refusals[-1]
+
+
 def heights(program):
     return [(row[:2], float(re.search(r"[ZK](\S+)", row)[1])) for row in rows_of(imported(program))]
 

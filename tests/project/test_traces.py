@@ -59,3 +59,11 @@ def test_ranges_and_notations():
     assert watch.in_radix(DataType.REAL, 1.5, "hex") == "3FC00000h"
     assert watch.from_radix(DataType.DINT, "0xFFFFFFFE", "hex") == -2
     assert watch.from_radix(DataType.UINT, "10 0001", "bin") == 33
+
+
+@pytest.mark.parametrize(
+    "text", ["Timer,D1,time\n7,8,0.5", "Time (ms),Timer,D1\n500,7,8", "Timer;time_s;D1\n7;0,5;8"]
+)
+def test_the_time_may_stand_anywhere_and_name_its_unit(text):
+    trace = traces.from_csv(text)
+    assert (trace.names, trace.data.tolist()) == (("Timer", "D1"), [[0.5], [7], [8]])

@@ -112,6 +112,17 @@ def test_a_wire_of_the_wrong_type_is_refused_and_a_wire_is_pulled_off(programmer
     assert me.state.diagram.links == []
 
 
+def test_an_undo_of_the_block_ends_the_typing_on_it(programmer):
+    me, user = programmer, programmer.user
+    me.click(QPoint(700, 300))
+    me.keys("AND\n")
+    user.press("F2")
+    me.keys("mine")
+    user.tool("undo")
+    me.keys("\n")
+    assert list(me.blocks) == ["power", "move"]
+
+
 def test_completion_offers_what_fits_the_pin_and_hexadecimal_stays(programmer):
     me = programmer
     me.click("move.Execute")

@@ -68,6 +68,7 @@ class Walk:
     def deal_with(self, dialog):
         print("dialog", dialog.windowTitle())
         if isinstance(dialog, QFileDialog):
+            dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)  # that question would block the test
             saving = dialog.acceptMode() == QFileDialog.AcceptMode.AcceptSave
             new = self.folder / f"{self.dice.random()}".replace(".", "")
             self.user.pick_file(new if saving else self.dice.choice(sorted(self.folder.glob("given.*"))))

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QLocale, QMimeData
+from PySide6.QtCore import QBuffer, QLocale
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QInputDialog, QWidget
 
@@ -17,7 +17,6 @@ from builder.project.cams.wizards import Wizard
 from builder.project.model import CamPoint
 from builder.spreadsheet import AmbiguousNumberError, Decimal
 
-_OWN_FORMAT = "application/x-mcbuilder-cam"
 _FIRST_POINTS = tuple(
     CamPoint(master=master, slave=slave) for master, slave in ((0, 0), (180, 100), (360, 0))
 )
@@ -27,6 +26,7 @@ _IMAGE_SCALE = 2
 class CamCommands:
     def __init__(self, editor: QWidget, state: CamState) -> None:
         self._editor, self._state = editor, state
+        self._copied = ""
 
     def add_cam(self) -> None:
         self._state.add("Add cam", f"Cam {self._state.free_id}", _FIRST_POINTS)
@@ -81,21 +81,17 @@ class CamCommands:
     def copy(self) -> None:
         """With this computer's decimal mark, which is what its spreadsheet expects."""
         points = [self._state.points[index] for index in self._state.selection]
-        data = QMimeData()
-        data.setText(table.clipboard_text(points, QLocale().decimalPoint()))
-        data.setData(_OWN_FORMAT, table.clipboard_text(points, ".").encode())
-        QGuiApplication.clipboard().setMimeData(data)
+        self._copied = table.clipboard_text(points, QLocale().decimalPoint())
+        QGuiApplication.clipboard().setText(self._copied)
 
     def cut(self) -> None:
         self.copy()
         self.delete_points()
 
     def paste(self) -> None:
-        data = QGuiApplication.clipboard().mimeData()
-        if data and data.hasFormat(_OWN_FORMAT):
-            self._paste(bytes(data.data(_OWN_FORMAT).data()).decode(errors="replace"), "point")
-        else:
-            self._paste(self._clipboard_text(), None)
+        """Of our own text we know the decimal mark."""
+        text = self._clipboard_text()
+        self._paste(text, None if text != self._copied else "comma" if "," in text else "point")
 
     @staticmethod
     def _clipboard_text() -> str:

@@ -55,9 +55,9 @@ class Scene:
     def paint(self, painter: QPainter, camera: Camera) -> None:
         detail = self._detail(math.ceil(math.log2(camera.scale)))
         pixels = camera.project(detail.points)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(pixels) < _SMOOTH_UP_TO)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, few := len(pixels) < _SMOOTH_UP_TO)
         for segments, color in ((detail.rapids, rapid_color()), (detail.feeds, theme.color("accent"))):
-            painter.setPen(QPen(color, 0))
+            painter.setPen(QPen(color, int(few)))  # 0 is quick, but a hairline on a fine screen
             draw_segments(painter, pixels.take(segments, axis=0), pixels.take(segments + 1, axis=0))
 
     def line_at(self, camera: Camera, x: float, y: float, reach: float) -> int | None:

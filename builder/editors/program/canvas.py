@@ -39,6 +39,7 @@ class ProgramCanvas(DiagramView):
         self._gesture: gestures.Gesture | None = None
         self.setAcceptDrops(True)
         state.changed.connect(self._drop_gesture)
+        state.changed.connect(self._drop_stale_typing)
         state.switched.connect(partial(self.finish_typing, keep=False))
         self.view_changed.connect(self.finish_typing)
 
@@ -84,8 +85,13 @@ class ProgramCanvas(DiagramView):
         def forget() -> None:
             self.typing = None if self.typing is editor else self.typing
 
-        self.typing = editor
+        self.typing, self._typed_in = editor, self.state.outline
         editor.destroyed.connect(forget)
+
+    def _drop_stale_typing(self) -> None:
+        """An undo can take away what is being typed on."""
+        if self.typing and self._typed_in != self.state.outline:
+            self.finish_typing(keep=False)
 
     def type_instruction(self) -> LineEditor:
         spot = self.spot_for(10 * GRID, 8 * GRID)

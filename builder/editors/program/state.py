@@ -46,6 +46,11 @@ class ProgramState(QObject):
         project = self.document.project
         return project.with_item("program", self.number, self.diagram.placed) if self.diagram else project
 
+    @property
+    def outline(self) -> object:
+        """While it stays the same, an index means the same block or comment."""
+        return self.program and ([block.id for block in self.program.block], len(self.program.comments))
+
     def wake(self, on: bool) -> None:
         """Nothing is laid out while nobody looks."""
         self._awake = on
@@ -75,12 +80,12 @@ class ProgramState(QObject):
 
     def _take(self, diagram: Diagram | None) -> None:
         first, self.diagram, self.pending = self.diagram is None, diagram, None
-        self._tidier.start()
-        if diagram and len(diagram.boxes) <= _AT_ONCE:
-            self._tidy()
         marks, program = self.marks, self.program or Program()
         blocks = (index for index in marks.blocks if index < len(program.block))
         self.select(blocks, (index for index in marks.comments if index < len(program.comments)), marks.pin)
+        self._tidier.start()
+        if diagram and len(diagram.boxes) <= _AT_ONCE:
+            self._tidy()
         self.changed.emit()
         if first:
             self._mark_problems()

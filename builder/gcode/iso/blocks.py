@@ -6,7 +6,7 @@ from builder.errors import UserError
 
 _COMMENT = re.compile(r"\([^()]*\)")
 _WORD = re.compile(r"([A-Z])([-+]?[\d.]+)|(.)", re.ASCII)
-_LARGEST = 1e9
+LARGEST = 1e9
 _KNOWN = frozenset("XYZABCIJKRFPQLSTHDUN")
 
 MOTIONS = {0, 1, 2, 3, 80, 81, 82, 83}
@@ -37,11 +37,11 @@ def split(text: str) -> tuple[list[float], list[float], dict[str, float]]:
             value = float(number)
         except ValueError:
             raise UserError(_complaint(letter, number, stray, text)) from None
-        if letter == "G" and abs(value) < _LARGEST:
+        if letter == "G" and abs(value) < LARGEST:
             g_codes.append(value)
-        elif letter in _KNOWN and letter not in words and -_LARGEST < value < _LARGEST:
+        elif letter in _KNOWN and letter not in words and -LARGEST < value < LARGEST:
             words[letter] = value
-        elif letter == "M" and abs(value) < _LARGEST:
+        elif letter == "M" and abs(value) < LARGEST:
             m_codes.append(value)
         else:
             raise UserError(_complaint(letter, number, stray, text, twice=letter in words))

@@ -132,7 +132,8 @@ class _Program:
             re.search(r"F(\d+\.?\d*|\.\d+)", blocks.code_of(line))
             for line in self._lines[self._motions.row :]
         )
-        return next((float(match[1]) for match in found if match), 0.0) * self._motions.scale / 60
+        feed = next((float(match[1]) for match in found if match), 0.0)
+        return min(feed, blocks.LARGEST) * self._motions.scale / 60  # a larger one is refused in its own row
 
     def _set_feed(self, words: Words) -> None:
         if "F" in words:

@@ -3,13 +3,14 @@
 import struct
 
 from builder.controller.axis_registers import AxisRegister
-from builder.controller.datatypes import DataType, to_single, wrap32
+from builder.controller.datatypes import DataType, to_single
 from builder.sim.axes.axis import Axis
 from builder.sim.memory import Memory
 
 _R = AxisRegister
-_MOTION = struct.Struct("<iiiiiH")  # from COMMAND_PULSES to STATE
-_ACTUATOR = struct.Struct("<fi")  # PHASE and POSITION_UNITS
+_MOTION = struct.Struct("<IiiIIH")  # from COMMAND_PULSES to STATE
+_ACTUATOR = struct.Struct("<fI")  # PHASE and POSITION_UNITS
+_LOW_32 = 0xFFFF_FFFF  # positions wrap
 _EXTRAS = {
     "velocity": _R.SPEED_DECI_RPM,
     "torque": _R.TORQUE_PERMILLE,
@@ -68,15 +69,15 @@ class AxisRegisters:
         _MOTION.pack_into(
             self._bytes,
             self._motion_at,
-            wrap32(command),
+            command & _LOW_32,
             _saturated(axis.velocity * scale),
             _saturated(axis.acceleration * scale),
-            wrap32(actual) if self._shows_position else 0,
-            wrap32(command - actual),
+            actual & _LOW_32 if self._shows_position else 0,
+            (command - actual) & _LOW_32,
             axis.state,
         )
         phase = to_single(axis.setup.phase(position))
-        _ACTUATOR.pack_into(self._bytes, self._actuator_at, phase, wrap32(round(position)))
+        _ACTUATOR.pack_into(self._bytes, self._actuator_at, phase, round(position) & _LOW_32)
         if drive:
             for item, value in drive.extras.items():
                 self._extras[item].set(value)

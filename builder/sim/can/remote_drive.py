@@ -7,11 +7,12 @@ from builder.fieldbus.cia402 import Control, Mode, PowerState
 from builder.project.model import Axis
 from builder.project.network.nodes import NodePlan
 from builder.sim.can.bus import Port
-from builder.sim.can.remote_node import RemoteNode
+from builder.sim.can.remote_node import EXCHANGING, RemoteNode
 from builder.sim.can.sdo_client import Transfer
 from builder.sim.memory import Memory
 
 _MISSED_PDOS = 5
+_ONLINE, _ENABLED = Link.ONLINE, PowerState.ENABLED  # an enum is slow to look its members up
 _ENABLE = Control.ENABLE.bits
 _WORD_AND_POSITION = cia301.layout_of((cia402.CONTROLWORD, cia402.POSITION_ACTUAL))
 _STARTED_BY_A_BIT = (Mode.INTERPOLATED, Mode.HOMING)
@@ -46,7 +47,7 @@ class RemoteDrive(RemoteNode):
 
     @property
     def enabled(self) -> bool:
-        return self.power_state is PowerState.ENABLED
+        return self.power_state is _ENABLED
 
     @property
     def faulted(self) -> bool:
@@ -78,13 +79,13 @@ class RemoteDrive(RemoteNode):
 
     def supervise(self) -> None:
         super().supervise()
-        if self.link is Link.ONLINE or self.link is Link.STARTED:
+        if self.link in EXCHANGING:
             self._missed_pdos += 1
             if self._missed_pdos > self._most_missed:
                 self._lose()
 
     def send_command(self, target_pulses: int) -> None:
-        if self.link is Link.ONLINE:
+        if self.link is _ONLINE:
             self._port.send(
                 self._command_id, _WORD_AND_POSITION.pack(self._controlword(), wrap32(target_pulses))
             )
@@ -92,7 +93,7 @@ class RemoteDrive(RemoteNode):
     def _controlword(self) -> int:
         if not self.wants_enabled:
             return Control.FAULT_RESET.bits if self.wants_fault_reset else Control.SHUTDOWN.bits
-        if self.power_state is not PowerState.ENABLED:
+        if self.power_state is not _ENABLED:
             return cia402.STEP_TO_ENABLED.get(self.power_state, Control.DISABLE_VOLTAGE).bits
         if self.mode is None or self.halted:
             return _ENABLE | cia402.HALT_BIT
@@ -114,7 +115,7 @@ class RemoteDrive(RemoteNode):
     def _on_feedback(self, data: bytes) -> None:
         if len(data) < _WORD_AND_POSITION.size:
             return
-        if self.link is not Link.ONLINE:
+        if self.link is not _ONLINE:
             if self.link is not Link.STARTED:
                 return
             self.link, self.missing = Link.ONLINE, False

@@ -12,6 +12,7 @@ from builder.sim.can.mapped import MappedPdo
 from builder.sim.can.sdo_client import SdoClient, Transfer
 from builder.sim.memory import Memory
 
+EXCHANGING = (Link.ONLINE, Link.STARTED)
 _RETRY_MS = 200
 _log = logging.getLogger(__name__)
 
@@ -47,14 +48,14 @@ class RemoteNode:
 
     def supervise(self) -> None:
         self.sdo.tick(self._cycle_ms)
-        if self.link is Link.ABSENT:
-            self._call()
-        elif self.link is Link.ONLINE or self.link is Link.STARTED:
+        if self.link in EXCHANGING:
             self._silent_ms += self._cycle_ms
             if self._timeout_ms and self._silent_ms > self._timeout_ms:
                 self._lose()
             elif self._guard_ms:
                 self._guard()
+        elif self.link is Link.ABSENT:
+            self._call()
         if self._inputs:
             for pdo in self._inputs:
                 pdo.store(valid=self.online)

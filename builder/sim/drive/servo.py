@@ -35,10 +35,10 @@ class Servo:
         if seconds != self._step:
             self._tune(seconds)
         error = start - self.position
-        correction = self._position_gain * error
+        correction, stoppable = self._position_gain * error, 2 * self.braking * abs(error)
         # A large error is closed no faster than the motor can run and still brake in time.
-        if correction * correction > 2 * self.braking * abs(error) or abs(correction) > self.max_speed:
-            correction = math.copysign(min(math.sqrt(2 * self.braking * abs(error)), self.max_speed), error)
+        if correction * correction > stoppable or abs(correction) > self.max_speed:
+            correction = math.copysign(min(math.sqrt(stoppable), self.max_speed), error)
         acceleration = self._velocity_gain * ((end - start) / seconds + correction - self.velocity)
         self._accelerate(acceleration, seconds)
 

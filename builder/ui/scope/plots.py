@@ -13,7 +13,7 @@ from builder.editors.theme import theme
 from builder.project.traces import Array, Trace
 from builder.ui.scope.buffer import envelope
 
-_MOST_XY_POINTS = 20_000
+_MOST_XY_POINTS, _FEW_CHANNELS = 20_000, 8
 _LARGEST = 1e100  # the plots' arithmetic must not overflow
 
 
@@ -76,11 +76,12 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         plot.vb.setLimits(minXRange=1e-5)
         plot.vb.sigRangeChangedManually.connect(lambda: self.moved.emit(*plot.vb.viewRange()[0]))
         curves, ghosts, left = {}, {}, 6.0
+        width = self.devicePixelRatioF() if len(colors) <= _FEW_CHANNELS else 1  # a wider pen is slow
         for name in names:
             faint = pg.mkColor(colors[name])
             faint.setAlpha(110)
             ghosts[name] = pg.PlotCurveItem(pen=pg.mkPen(faint), connect="finite")
-            curves[name] = pg.PlotCurveItem(pen=pg.mkPen(colors[name]), connect="finite")
+            curves[name] = pg.PlotCurveItem(pen=pg.mkPen(colors[name], width=width), connect="finite")
             caption = QGraphicsSimpleTextItem(name, plot.vb)
             caption.setBrush(colors[name])
             caption.setPos(left, 0)
