@@ -93,7 +93,7 @@ class ImportDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.codes.clicked.connect(self._edit_codes)
         self._progressed.connect(self._progress.setValue, Qt.ConnectionType.QueuedConnection)
-        self.finished.connect(self._end)
+        self.finished.connect(self._end, Qt.ConnectionType.SingleShotConnection)
         self.resize(1020, 620)
         self._convert()
 

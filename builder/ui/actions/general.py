@@ -23,7 +23,7 @@ def menus(window: "MainWindow") -> dict[str, Items]:
     def shared(name: str, title: str, icon: str, shortcut: str | QKeySequence.StandardKey) -> Action:
         """What it does is up to the editor in front."""
         return Action(
-            name, title, icon, shortcut, lambda: pages.offers()[name](), lambda: name in pages.offers()
+            name, title, icon, shortcut, unless_offered(name, lambda: None), lambda: name in pages.offers()
         )
 
     def unless_offered(name: str, run: Callable[[], object]) -> Callable[[], object]:
