@@ -59,7 +59,7 @@ def paint() -> None:
 def longest_hold(
     actions: Iterable[Callable[[], object]], busy: Callable[[], object] = lambda: False
 ) -> float:
-    """The longest that one action, or one turn of the event loop after it, keeps the window from answering."""
+    """The longest that one action, or one turn of the event loop after it, holds the window."""
     longest = 0.0
     for action in actions:
         start = time.perf_counter()

@@ -1,4 +1,4 @@
-"""Finds what we ship, in an installed wheel or in a checkout, and the folder in which we keep our own notes."""
+"""Finds what we ship, in an installed wheel or in a checkout, and the folder for our own notes."""
 
 from pathlib import Path
 

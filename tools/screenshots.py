@@ -1,4 +1,4 @@
-"""`python -m tools.screenshots [--dark] [FOLDER]` takes the pictures in docs/images from the running window."""
+"""`python -m tools.screenshots [--dark] [FOLDER]` takes the pictures in docs/images."""
 
 import os
 import sys

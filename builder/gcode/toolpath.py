@@ -50,7 +50,7 @@ def _whole_cycles(seconds: Floats, machine: Machine) -> Floats:
 
 
 def trace(lines: Iterable[str], machine: Machine) -> Toolpath:
-    """The moves are kept in flat arrays: a million objects would make the garbage collector hold the window."""
+    """Moves are kept in flat arrays: with a million objects the garbage collector holds the window."""
     review, count = Review(machine), len(machine.axes)
     moves, ends, arcs, dwells = array("d"), array("d", [0.0] * count), array("d"), array("d")
     for line, step in review.steps(lines):

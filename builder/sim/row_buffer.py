@@ -25,7 +25,7 @@ class RowBuffer:
         return self._rows.popleft() if self._rows else NoRow.YET
 
     def offer(self, data: bytes) -> RowReply:
-        """A row is never kept for a run that has not begun: it would move the machine when nobody expects it."""
+        """A row is never kept for a run that has not begun: it would move the machine unexpectedly."""
         text = data.removesuffix(b"\n")
         if not (text.endswith(ROW_END) and 1 < len(text) <= MAX_ROW_BYTES + 1) or ROW_END in text[:-1]:
             return RowReply.BAD_LENGTH

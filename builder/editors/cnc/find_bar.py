@@ -55,7 +55,7 @@ class FindBar(QWidget):
 
     @property
     def _pattern(self) -> re.Pattern[str]:
-        """A search that ends in a digit takes whole numbers, or replacing F10 would make F100 something else."""
+        """A search that ends in a digit takes whole numbers, or replacing F10 would change F100 too."""
         text = self.sought.text()
         return re.compile(
             re.escape(text) + r"(?![\d.])" * text[-1:].isdigit() if text else "(?!)", re.IGNORECASE
