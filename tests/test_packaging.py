@@ -25,6 +25,6 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
 
     paths = [Path(line) for line in run("-c", script).splitlines()]
-    assert len(paths) == 1 + len(list(ROOT.glob("resources/examples/*")))
+    assert len(paths) == 1 + len(list(ROOT.glob("resources/examples/*.mcproj")))
     assert all(path.is_file() and path.is_relative_to(tmp_path / "site") for path in paths)
     assert run("-m", "builder", "run", paths[1], "--for", "0.1", "--trace", "axis1.state").endswith("0.1,1\n")
