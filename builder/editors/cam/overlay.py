@@ -1,10 +1,11 @@
 """What is painted over the cam's curves: titles, limits, points, jumps, the cursor and the live marker."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QPainter, QPen, QStaticText, QTransform
 
 from builder.editors.cam.plots import CAM_UNITS, REAL_UNITS, TITLES, CamPlots, Frame, short
 from builder.editors.theme import theme
@@ -16,17 +17,17 @@ _MOST_MARKS = 150  # more would merge into a band, so only the chosen ones are s
 _Align = Qt.AlignmentFlag
 
 
-def _caption(painter: QPainter, box: QRectF, side: Qt.AlignmentFlag, text: str, color: QColor) -> QRectF:
-    taken = painter.boundingRect(box, side | _Align.AlignTop, text)
-    painter.fillRect(taken.adjusted(-2, 0, 2, 0), theme.color("surface", 215))
-    painter.setPen(color)
-    painter.drawText(box, side | _Align.AlignTop, text)
-    return taken
+def _laid_out(text: str, font: QFont) -> QStaticText:
+    laid_out = QStaticText(text)
+    laid_out.setTextFormat(Qt.TextFormat.PlainText)
+    laid_out.prepare(QTransform(), font)
+    return laid_out
 
 
 class Overlay:
     def __init__(self, plots: CamPlots) -> None:
         self._plots = plots
+        self._laid_out = lru_cache(maxsize=64)(_laid_out)  # not global: fonts must not outlive the window
         self.selection: Sequence[int] = ()
         self.limits: list[list[float]] = [[] for _ in ORDERS]
         self.cursor: float | None = None
@@ -104,9 +105,21 @@ class Overlay:
         if order == POSITION and self.cursor is None:
             texts += [(backdrop.name, QColor(backdrop.color)) for backdrop in self._plots.backdrops]
         if unit:
-            _caption(painter, box, _Align.AlignRight, unit, theme.color("muted"))
+            self._caption(painter, box, _Align.AlignRight, unit, theme.color("muted"))
         for text, color in texts:
-            box.setLeft(_caption(painter, box, _Align.AlignLeft, text, color).right() + 14)
+            box.setLeft(self._caption(painter, box, _Align.AlignLeft, text, color).right() + 14)
+
+    def _caption(
+        self, painter: QPainter, box: QRectF, side: Qt.AlignmentFlag, text: str, color: QColor
+    ) -> QRectF:
+        laid_out = self._laid_out(text, painter.font())
+        taken = QRectF(box.topLeft(), laid_out.size())
+        if side is _Align.AlignRight:
+            taken.moveRight(box.right())
+        painter.fillRect(taken.adjusted(-2, 0, 2, 0), theme.color("surface", 215))
+        painter.setPen(color)
+        painter.drawStaticText(taken.topLeft(), laid_out)
+        return taken
 
     def _paint_jumps(self, painter: QPainter, frame: Frame, masters: Floats, tone: str) -> None:
         if not len(masters):

@@ -23,7 +23,8 @@ def curves(shape: CamShape, low: float, high: float, pixels: int) -> tuple[Float
     if len(masters) <= 3 * pixels:
         return masters, values
     # More than the screen can show: the lowest and the highest value of each column of pixels.
-    starts = np.unique(np.searchsorted(masters, even[:-1]).clip(0, len(masters) - 1))
+    starts = np.searchsorted(masters[:-1], even[:-1])
+    starts = starts[np.append(True, starts[1:] > starts[:-1])]
     ends = np.minimum.reduceat(values, starts, axis=1), np.maximum.reduceat(values, starts, axis=1)
     falling = values[:, starts] > values[:, np.append(starts[1:], len(masters)) - 1]
     pairs = np.stack([np.where(falling, *ends[::-1]), np.where(falling, *ends)], axis=-1)

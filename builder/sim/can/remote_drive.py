@@ -140,4 +140,5 @@ class RemoteDrive(RemoteNode):
 
     def _on_extras(self, data: bytes) -> None:
         if len(data) >= self._extra_layout.size:
-            self.extras.update(zip(self._extra_names, self._extra_layout.unpack_from(data), strict=True))
+            for index, value in enumerate(self._extra_layout.unpack_from(data)):
+                self.extras[self._extra_names[index]] = value

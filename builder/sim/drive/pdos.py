@@ -50,7 +50,9 @@ class _Channel:
 
     def apply(self, data: bytes) -> None:
         if self._layout:
-            self._values.update(zip(self.keys, self._layout.unpack_from(data), strict=True))
+            values, keys = self._values, self.keys
+            for index, value in enumerate(self._layout.unpack_from(data)):  # quicker than zip with `strict`
+                values[keys[index]] = value
             return
         packed = int.from_bytes(data, "little")
         for key, bits in zip(self.keys, self._widths, strict=True):
