@@ -1,9 +1,11 @@
 """Over python-can's virtual bus, and over its slcan interface on pseudo-terminals."""
 
 import contextlib
+import os
 import subprocess
 import sys
 import threading
+import time
 import uuid
 
 import can
@@ -164,3 +166,18 @@ def test_drives_in_another_process_move_over_slcan_and_stop_when_the_master_is_k
         line = next(line for line in drives.stdout if "fault" in line and "standing" in line)
         assert "AL303" in line or "AL180" in line
         assert int(line.split()[-2]) > 2000
+
+
+def test_a_pc_that_stalls_while_it_sends_is_not_a_failed_bus(monkeypatch):
+    """pyserial reports a time-out if the time has passed, even though the bytes went out."""
+
+    def write_and_stall(descriptor, data, write=os.write):
+        written = write(descriptor, data)
+        time.sleep(0.01)
+        return written
+
+    with Cable() as cable, contextlib.closing(Adapter(open_bus(f"slcan:{cable.master}", 1000))) as adapter:
+        monkeypatch.setattr(os, "write", write_and_stall)
+        adapter.send(0x80, b"")
+        eventually(lambda: b"t0800\r" in b"".join(cable.requests))
+        assert adapter.failure == ""

@@ -13,7 +13,6 @@ from builder.fieldbus.cia301 import Frame
 from builder.fieldbus.frames import as_message, from_message
 from builder.sim.can.bus import Handler
 
-_SEND_SECONDS = 0.005
 _MOST_WAITING = 20_000
 logging.getLogger("can").setLevel(logging.ERROR)
 
@@ -82,8 +81,10 @@ class Adapter:
             after(cob_id)
 
     def send(self, cob_id: int, data: bytes) -> None:
+        # Long, since a serial adapter's time-out also counts the time in which the PC did something else.
+        seconds = 0 if self.failure else self.patience_ms / 1000
         try:
-            self._bus.send(as_message(Frame(0, cob_id, data)), 0 if self.failure else _SEND_SECONDS)
+            self._bus.send(as_message(Frame(0, cob_id, data)), seconds)
         except (can.CanError, OSError) as error:
             self.failure = str(error) or "a frame could not be sent"
             return
