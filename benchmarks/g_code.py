@@ -44,10 +44,7 @@ def _run(*command: str) -> None:
 
 def _import() -> Iterator[Result]:
     if not shutil.which("rs274"):
-        print(
-            "rs274 is not installed (Debian: linuxcnc-uspace), so the import is not measured.",
-            file=sys.stderr,
-        )
+        print("| Importing 200,000 rows | | | | not measured: needs rs274 (Debian: linuxcnc-uspace) |")
         return
     with tempfile.TemporaryDirectory() as folder:
         Path(name := f"{folder}/relief.ngc").write_text("\n".join(relief(ROWS)) + "\n")

@@ -20,7 +20,7 @@ _TONES = {
     **dict.fromkeys("FE", "warning"),
     **dict.fromkeys("IJKRT", "good"),
 }
-_RUNNING = QColor(255, 214, 0, 120)
+_RUNNING = QColor(255, 214, 0, 80)  # faint enough for the dark theme's text
 _LINES_AT_ONCE = 2000
 
 
