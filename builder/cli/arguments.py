@@ -11,6 +11,7 @@ from builder.errors import UserError
 
 if TYPE_CHECKING:
     from builder.link.connection import Connection
+    from builder.project.model import Project
 
 PATH = click.Path(path_type=Path, readable=False)  # a bad file is the input's fault (1), not wrong usage (2)
 
@@ -30,6 +31,12 @@ def connect(target: str) -> "Connection":
     from builder.link.target import parse_target
 
     return Connection(parse_target(target))
+
+
+def runnable_project(path: Path) -> "Project":
+    from builder.project.reader import ProjectFile
+
+    return ProjectFile.at(path).read().require(str(path), runnable_suffices=True)
 
 
 def require_confirmation(given: bool, danger: str) -> None:

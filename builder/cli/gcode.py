@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from builder.cli.arguments import NOT_NEGATIVE, PATH, POSITIVE, connect
+from builder.cli.arguments import NOT_NEGATIVE, PATH, POSITIVE, connect, runnable_project
 from builder.errors import UserError
 
 if TYPE_CHECKING:
@@ -29,9 +29,8 @@ def gcode() -> None:
 
 def _binding(path: Path) -> "Binding":
     from builder.project.binding import Binding
-    from builder.project.reader import ProjectFile
 
-    return Binding(ProjectFile.at(path).read().require(str(path), runnable_suffices=True))
+    return Binding(runnable_project(path))
 
 
 @gcode.command("import")

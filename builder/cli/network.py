@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH, require_confirmation
+from builder.cli.arguments import PATH, require_confirmation, runnable_project
 from builder.errors import UserError
 
 if TYPE_CHECKING:
@@ -86,9 +86,8 @@ def show(file: Path, as_json: bool) -> None:
 def export(project: Path, node: int) -> None:
     """Print a node of a project as a DCF."""
     from builder.project.network import edits, nodes
-    from builder.project.reader import ProjectFile
 
-    checked = ProjectFile.at(project).read().require(str(project), runnable_suffices=True)
+    checked = runnable_project(project)
     plan = next((plan for plan in nodes.plans(checked).values() if plan.node == node), None)
     if plan is None:
         raise UserError(f"{project} has no node {node}.")
@@ -124,7 +123,6 @@ def drives(
 ) -> None:
     """Offer simulated drives, or a project's nodes, to another CANopen master."""
     from builder.fieldbus.asda import describe_alarm
-    from builder.project.reader import ProjectFile
     from builder.sim.can.adapter import Adapter, open_bus
     from builder.sim.drive.drive import Drive
     from builder.sim.drive.rack import Rack
@@ -132,11 +130,7 @@ def drives(
     require_confirmation(confirm, "A real machine's master would take these drives for its own.")
     if project and nodes:
         raise click.UsageError("Give a project or --node, not both.")
-    chosen = (
-        ProjectFile.at(project).read().require(str(project), runnable_suffices=True)
-        if project
-        else _rack_project(nodes or (1,), device)
-    )
+    chosen = runnable_project(project) if project else _rack_project(nodes or (1,), device)
     stop, told = threading.Event(), dict[int, object]()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import NOT_NEGATIVE, PATH, POSITIVE, connect, split_assignment
+from builder.cli.arguments import NOT_NEGATIVE, PATH, POSITIVE, connect, runnable_project, split_assignment
 from builder.errors import UserError
 
 if TYPE_CHECKING:
@@ -27,7 +27,6 @@ def _resolve(
 ) -> tuple[list["Item"], "Project | None"]:
     from builder.link.naming import Names
     from builder.project.binding import Binding
-    from builder.project.reader import ProjectFile
     from builder.project.signals import NeedsProjectError
 
     def items(project: "Project | None") -> list["Item"]:
@@ -35,7 +34,7 @@ def _resolve(
         return [item for text in texts for item in names.items(text)]
 
     if path:
-        project = ProjectFile.at(path).read().require(str(path), runnable_suffices=True)
+        project = runnable_project(path)
     else:
         try:
             return items(None), None

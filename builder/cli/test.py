@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH
+from builder.cli.arguments import PATH, runnable_project
 from builder.errors import UserError
 from builder.files import write_atomically
 
@@ -15,12 +15,11 @@ if TYPE_CHECKING:
 
 def _run(path: Path, project: Path | None) -> "Result":
     from builder.project import scenarios
-    from builder.project.reader import ProjectFile
     from builder.sim.scenario import runner
 
     source = scenarios.parse(scenarios.read_text(path), str(path))
     project = project or scenarios.project_path(path, source.scenario.project)
-    return runner.run(source, ProjectFile.at(project).read().require(str(project), runnable_suffices=True))
+    return runner.run(source, runnable_project(project))
 
 
 def _save_trace(result: "Result", path: Path, folder: Path | None) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH, connect
+from builder.cli.arguments import PATH, connect, runnable_project
 from builder.errors import UserError
 from builder.files import write_atomically
 
@@ -96,9 +96,8 @@ def upload(target: str, file: Path, axes: bool) -> None:
 def compare(project: Path, target: str) -> None:
     """List where a controller differs from a project. The exit status is 1 if it does."""
     from builder.link import comparing, delivery
-    from builder.project.reader import ProjectFile
 
-    checked = ProjectFile.at(project).read().require(str(project), runnable_suffices=True)
+    checked = runnable_project(project)
     with connect(target) as link:
         link.require_controller()
         comparison = comparing.compare(link, checked)

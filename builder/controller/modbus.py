@@ -34,6 +34,7 @@ READS = {
     *(Function.READ_COILS, Function.READ_BITS, Function.READ_WORDS, Function.READ_INPUT_WORDS),
     Function.READ_FILE,
 }
+WRITES = {Function.WRITE_BIT, Function.WRITE_WORD, Function.WRITE_BITS, Function.WRITE_WORDS}
 EXTENSIONS = {Function.READ_FILE, Function.WRITE_FILE, Function.IDENTIFY, Function.SIMULATOR}
 
 

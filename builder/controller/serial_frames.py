@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pymodbus.framer import FramerAscii, FramerRTU
 
-from builder.controller.modbus import EXCEPTION_FLAG, MAX_PDU, Function
+from builder.controller.modbus import EXCEPTION_FLAG, MAX_PDU, WRITES, Function
 from builder.controller.serial_format import Framing
 
 _ASCII = re.compile(rb":((?:[0-9A-F]{2}){3,256})\r\n")
@@ -52,7 +52,7 @@ def reply_size(pdu: bytes) -> int | None:
     function = pdu[0]
     if function & EXCEPTION_FLAG or function == _F.G_CODE:
         return 2
-    if function in (_F.WRITE_BIT, _F.WRITE_WORD, _F.WRITE_BITS, _F.WRITE_WORDS):
+    if function in WRITES:
         return 5
     if function != _F.IDENTIFY:
         return _counted(pdu, 2 if function == _F.SIMULATOR else 1)

@@ -55,7 +55,7 @@ class _Gutter(QWidget):
             painter.fillRect(event.rect(), QColor(theme.colors.raised))
             for block, top in editor.visible_blocks():
                 box = QRect(0, top, self.width() - 6, editor.fontMetrics().height())
-                painter.setPen(QColor(getattr(theme.colors, editor.marks.get(block.blockNumber(), "muted"))))
+                painter.setPen(theme.color(editor.marks.get(block.blockNumber(), "muted")))
                 painter.drawText(box, Qt.AlignmentFlag.AlignRight, str(block.blockNumber() + 1))
                 editor.paint_margin(painter, block.blockNumber(), box)
 
@@ -189,7 +189,7 @@ def _format_range(text: str, span: Span) -> QTextLayout.FormatRange:
     result, look, color = (
         QTextLayout.FormatRange(),
         QTextCharFormat(),
-        QColor(getattr(theme.colors, span.tone)),
+        theme.color(span.tone),
     )
     if span.underline:
         look.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QGroupBox, QLayout, QLineEdit, QWidge
 
 from builder.controller.datatypes import parse_number
 from builder.editors.widgets import column, label, row, set_tone, tooltip
-from builder.errors import UserError
+from builder.errors import UserError, sentence
 from builder.project.parameters import Parameter
 from builder.project.problems import Problem
 
@@ -138,7 +138,7 @@ class Group(QGroupBox):
         labels = {field.parameter.path: field.parameter.label for field in self.fields}
         for field in self.fields:
             set_tone(field, _tone([problem for problem in own if problem.path == field.parameter.path]))
-        lines = [f"{labels[p.path]}: {p.message}" if p.path in labels else _sentence(p.message) for p in own]
+        lines = [f"{labels[p.path]}: {p.message}" if p.path in labels else sentence(p.message) for p in own]
         self.message.setText("\n".join(lines))
         self.message.setVisible(bool(own))
         set_tone(self.message, _tone(own))
@@ -146,7 +146,3 @@ class Group(QGroupBox):
 
 def _tone(problems: list[Problem]) -> str:
     return "error" if any(problem.is_error for problem in problems) else "warning" if problems else ""
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]

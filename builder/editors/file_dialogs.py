@@ -43,7 +43,7 @@ def ask_to_save(
     title: str,
     name: str,
     content: Callable[[], bytes],
-    then: Callable[[Path], object],
+    then: Callable[[Path], object] = lambda _: None,
 ) -> None:
     """`content` is called in the background."""
     suffix = name.rpartition(".")[2] if "." in name else "txt"

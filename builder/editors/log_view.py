@@ -96,6 +96,4 @@ class LogView(QWidget, Generic[T]):
             rows = ([*map(spreadsheet.as_text, self._words(entry).cells)] for entry in entries)
             return spreadsheet.write([self._headings, *rows]).encode("utf-8-sig")
 
-        file_dialogs.ask_to_save(
-            self, self._document, "Save the log", f"{self._name}.csv", content, lambda _: None
-        )
+        file_dialogs.ask_to_save(self, self._document, "Save the log", f"{self._name}.csv", content)

@@ -26,6 +26,11 @@ class Colors:
     error: str
     series: tuple[str, ...]
 
+    def color(self, tone: str, alpha: int = 255) -> QColor:
+        color = QColor(getattr(self, tone))
+        color.setAlpha(alpha)
+        return color
+
     def of_series(self, index: int) -> QColor:
         """The second eight are paler."""
         rounds, place = divmod(index, len(self.series))
@@ -104,9 +109,7 @@ class Theme(QObject):
         self.changed.emit()
 
     def color(self, tone: str, alpha: int = 255) -> QColor:
-        color = QColor(getattr(self.colors, tone))
-        color.setAlpha(alpha)
-        return color
+        return self.colors.color(tone, alpha)
 
     def icon(self, name: str, tone: str = "text") -> QIcon:
         """By its Material Design name."""

@@ -19,6 +19,7 @@ PDO_INVALID = 1 << 31
 PDO_BYTES = 8
 PDO_IDS = range(0x181, 0x580)
 EVERY_SYNC, ON_EVENT = 1, 255  # transmission types
+LAST_SYNCHRONOUS = 240
 BIT_RATES = (10, 20, 50, 125, 250, 500, 800, 1000)  # kbit/s
 HEARTBEAT_ERROR = 0x8130
 ERROR_FRAME, REMOTE, EXTENDED = 1 << 29, 1 << 30, 1 << 31  # beside a frame's identifier, as in SocketCAN

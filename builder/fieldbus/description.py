@@ -85,9 +85,9 @@ class Variable(NamedTuple):
         return self.key << 8 | self.bits
 
     def fits_pdo(self, *, transmit: bool) -> bool:
-        direction = self.access not in ("wo", "rww") if transmit else self.writable and self.access != "rwr"
         # Vendors mark as rww much that their devices do transmit.
-        return self.mappable and self.bits > 0 and (direction or (transmit and self.access == "rww"))
+        direction = self.access != "wo" if transmit else self.writable and self.access != "rwr"
+        return self.mappable and self.bits > 0 and direction
 
     def default_at(self, node: int) -> Value | None:
         return self.default + node if self.plus_node and isinstance(self.default, int) else self.default

@@ -1,7 +1,7 @@
 """Reads and writes a controller's cam key points, with the standard Modbus functions alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,12 +10,15 @@ from builder.controller.datatypes import DataType, to_single
 from builder.controller.modbus import MAX_WORDS
 from builder.errors import UserError
 from builder.link.connection import Connection
+from builder.link.failures import LinkLostError
 from builder.link.transfer import Progress
 from builder.motion import cam_fit
 from builder.motion.cam_curve import KeyPoint
 from builder.motion.cam_shape import CamShape
 from builder.project.cams.compiling import compile_cam, register_places
 from builder.project.model import Cam, Project
+
+Places = dict[int, range] | list[range]
 
 _AT_ONCE = MAX_WORDS // 2
 _COLUMNS = range(len(KeyPoint._fields))
@@ -58,7 +61,7 @@ def stored_runs(link: Connection, project: Project) -> list[range]:
     return runs
 
 
-def find_places(link: Connection, project: Project) -> dict[int, range] | list[range]:
+def find_places(link: Connection, project: Project) -> Places:
     """By cam number; or, if the controller's cams cannot be matched with the project's, just in order."""
     if link.is_simulator:
         return register_places(link.running_project())
@@ -81,8 +84,25 @@ class Update(NamedTuple):
 
 
 def plan(link: Connection, project: Project, cam: Cam, progress: Progress = lambda *_: None) -> Update:
+    return _plan(link, project, cam, find_places(link, project), progress)
+
+
+def plan_each(
+    link: Connection, project: Project, progress: Progress
+) -> Iterator[tuple[Cam, Update | UserError]]:
+    """Each of the project's cams with its update, or with why it can have none."""
+    found = find_places(link, project) if project.cam else {}
+    for cam in project.cam:
+        try:
+            yield cam, _plan(link, project, cam, found, progress)
+        except LinkLostError:
+            raise
+        except UserError as error:
+            yield cam, error
+
+
+def _plan(link: Connection, project: Project, cam: Cam, found: Places, progress: Progress) -> Update:
     """The download fixes how many key points a cam has, so the curve is compiled to that many."""
-    found = find_places(link, project)
     if isinstance(found, list):
         raise UserError(
             f"The controller's registers hold {len(found)} cams and the project has {len(project.cam)}, "

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from builder.errors import UserError
 from builder.link import cams, hardware
 from builder.link.connection import Connection
-from builder.link.failures import LinkLostError
 from builder.link.transfer import Progress
 from builder.project.model import Project
 from builder.project.running import Running
@@ -37,14 +36,9 @@ def _cam_differences(link: Connection, project: Project, progress: Progress) -> 
     if not link.is_simulator and (count := len(cams.stored_runs(link, project))) != len(project.cam):
         yield f"Cams: the project has {len(project.cam)}, and the controller's registers hold {count}."
         return
-    for cam in project.cam:
-        try:
-            update = cams.plan(link, project, cam, progress)
-        except LinkLostError:
-            raise
-        except UserError as error:
-            yield f"Cam {cam.title}: {error}"
-            continue
-        if update.changed:
+    for cam, update in cams.plan_each(link, project, progress):
+        if isinstance(update, UserError):
+            yield f"Cam {cam.title}: {update}"
+        elif update.changed:
             count = len(update.places)
             yield f"Cam {cam.title}: {update.changed} of the {count} key points in the registers differ."

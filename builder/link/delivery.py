@@ -8,7 +8,6 @@ from builder.controller.registers import Status
 from builder.errors import UserError
 from builder.link import cams, hardware
 from builder.link.connection import STATUS, Connection
-from builder.link.failures import LinkLostError
 from builder.link.transfer import CancelledError, Progress
 from builder.project.binding import Binding
 from builder.project.cams.compiling import compile_cams, register_places
@@ -106,15 +105,10 @@ def _plan_cams(link: Connection, project: Project, made: Plan, progress: Progres
             old, new = cams.read_points(link, places, progress), compiled[number]
             made.updates[number] = cams.Update(places, old, new, len(new), 0)
         return
-    for cam in project.cam:
-        try:
-            update = cams.plan(link, project, cam, progress)
-        except LinkLostError:
-            raise
-        except UserError as error:
-            made.left_out.append(f"Cam {cam.title}: {str(error).removesuffix(' Nothing was written.')}")
-            continue
-        if update.needed > len(update.places):
+    for cam, update in cams.plan_each(link, project, progress):
+        if isinstance(update, UserError):
+            made.left_out.append(f"Cam {cam.title}: {str(update).removesuffix(' Nothing was written.')}")
+        elif update.needed > len(update.places):
             these = f"it takes {update.needed} key points, and the controller has {len(update.places)} for it"
             made.left_out.append(f"Cam {cam.title}: {these}.")
         else:

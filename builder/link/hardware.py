@@ -73,9 +73,8 @@ def axis_differences(project: Project, axes: dict[int, Registers]) -> list[str]:
                 same = ours == theirs
             else:
                 same, ours, theirs = abs(ours - theirs) < 1, format_number(ours), format_number(theirs)
-            lines += [f"Axis {axis.title}, {what}: {ours} in the project, {theirs} in the controller."] * (
-                not same
-            )
+            if not same:
+                lines.append(f"Axis {axis.title}, {what}: {ours} in the project, {theirs} in the controller.")
     return lines + [f"Axis {node}: only the controller has it." for node in axes if not project.axis_at(node)]
 
 

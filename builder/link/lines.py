@@ -15,6 +15,7 @@ from builder.controller.modbus import (
     MAX_MASTERS,
     MAX_PDU,
     TCP_HEADER,
+    WRITES,
     Function,
 )
 from builder.controller.serial_format import RTU_GAP_SECONDS, SerialFormat
@@ -54,11 +55,7 @@ def _reply_start(request: bytes) -> bytes:
         return bytes([function, (count + 7) // 8])
     if function in (_F.READ_WORDS, _F.READ_INPUT_WORDS):
         return bytes([function, 2 * count])
-    return (
-        request[:5]
-        if function in (_F.WRITE_BIT, _F.WRITE_WORD, _F.WRITE_BITS, _F.WRITE_WORDS)
-        else request[:1]
-    )
+    return request[:5] if function in WRITES else request[:1]
 
 
 def _answers(request: bytes, reply: bytes) -> bool:

@@ -1,5 +1,6 @@
 """The numeric parameters of manual 2.3.1: one table for the checker and the dialog."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from builder.controller.cam_registers import MAX_CAMS, MAX_KEY_POINTS
@@ -7,8 +8,8 @@ from builder.controller.datatypes import format_number
 from builder.controller.devices import MAX_AXES, MAX_AXIS_NUMBER
 from builder.controller.g_code_frames import STORED_PROGRAMS
 from builder.controller.serial_format import LAST_STATION
-from builder.project.model import Axis
-from builder.project.problems import KeyPath
+from builder.project.model import Table
+from builder.project.problems import KeyPath, Problem
 
 _DINT_MAX = 2**31 - 1  # the axis registers show these values as 32-bit integers
 _SMALLEST = 1e-6
@@ -45,8 +46,8 @@ class Parameter(NamedTuple):
             return f"{int(value):0{len(f'{int(self.high):X}')}X}"
         return "0.000001" if value == _SMALLEST else format_number(value)
 
-    def value_in(self, axis: Axis) -> float | None:
-        value = getattr(axis, self.key)
+    def value_in(self, table: Table) -> float | None:
+        value = getattr(table, self.key)
         found: float | None = value[int(self.path[1])] if isinstance(value, tuple) else value
         return found
 
@@ -172,3 +173,9 @@ AXIS_PARAMETERS = (
     *(HOMING_FAST, HOMING_SLOW, MAX_VELOCITY, MAX_ACCELERATION, MAX_DECELERATION),
     *(USER_INDEX, USER_SUBINDEX, USER_BYTES, MOTOR_MAX_RPM, RATED_TORQUE, PEAK_PERCENT, INERTIA),
 )
+
+
+def range_problems(table: Table, wanted: Iterable[Parameter]) -> Iterator[Problem]:
+    for parameter in wanted:
+        if (value := parameter.value_in(table)) is not None and (complaint := parameter.complaint(value)):
+            yield Problem(parameter.path, complaint)

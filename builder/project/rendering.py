@@ -30,7 +30,7 @@ _LONG_ESCAPES = _ESCAPES | {ord("\n"): "\n", ord("\t"): "\t"}
 
 def is_headed(table: Table, key: str) -> bool:
     """Whether it is written under a [[header]] of its own."""
-    return key in SECTION_KEYS if isinstance(table, Project) else key == "block"
+    return key in SECTION_KEYS if isinstance(table, Project) else key in ("block", "step")
 
 
 def render_table(table: Table, names: tuple[str, ...]) -> str:

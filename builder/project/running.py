@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from builder.errors import sentence
 from builder.project.model import Program, Project, Table
 from builder.project.rendering import literal
 
@@ -78,7 +79,7 @@ class Running:
         return self._essence == _essence(project)
 
     def differences(self, project: Project) -> Iterator[str]:
-        return (line[0].upper() + line[1:] for line in _differences(_essence(project), self._essence, ""))
+        return map(sentence, _differences(_essence(project), self._essence, ""))
 
     def has_program(self, project: Project, program: Program) -> bool:
         devices = {symbol.name.casefold(): symbol.device.upper() for symbol in project.symbol}

@@ -14,7 +14,7 @@ from builder.project.conditions import parse_condition
 from builder.project.model import FORMAT, Number, Table, Value, Whole
 from builder.project.problems import KeyPath, Problem, ProjectError
 from builder.project.reader import located, read_table
-from builder.project.rendering import literal, render_table
+from builder.project.rendering import render_table
 from builder.project.source_map import with_plain_spaces
 
 SUFFIX = ".scenario.toml"
@@ -163,8 +163,4 @@ def of_project(project: Path) -> dict[Path, str]:
 
 
 def render(scenario: Scenario) -> str:
-    def section(step: Step) -> str:
-        given = (key for key, value in step if value != Step.model_fields[key].default)
-        return "\n[[step]]\n" + "".join(f"{key} = {literal(key, getattr(step, key))}\n" for key in given)
-
-    return render_table(scenario.changed(step=()), ()) + "".join(map(section, scenario.step))
+    return render_table(scenario, ())

@@ -52,8 +52,8 @@ class Material:
         web, before = self.web, self.position
         self.position = math.tau * web.feed_radius * self._feed()
         if self._saw:
-            sawing, self._was_sawing = self._saw() and not self._was_sawing, bool(self._saw())
-            if sawing:
+            was, self._was_sawing = self._was_sawing, bool(self._saw())
+            if self._was_sawing and not was:
                 self._cut_at(self.position - math.tau * web.carriage_radius * self._knife())
             return
         # A knife is parked half a pitch from the cut at power-on. Turning back through it cuts nothing new.

@@ -125,9 +125,7 @@ class Hardware(QObject):
             return as_pdf(html) if kind == "pdf" else html.encode()
 
         name = f"{self._document.name.removesuffix('.mcproj')} transfer.{kind}"
-        file_dialogs.ask_to_save(
-            self._window, self._document, "Transfer sheet", name, content, lambda _: None
-        )
+        file_dialogs.ask_to_save(self._window, self._document, "Transfer sheet", name, content)
 
     def compare(self) -> None:
         def work(project: Project, link: Connection, progress: Progress) -> Result:

@@ -7,10 +7,10 @@ from builder.editors.program.diagram import PinPlace
 from builder.editors.program.editor import ProgramEditor
 from builder.editors.program.painter import READABLE, Live
 from builder.editors.widgets import set_tone
-from builder.errors import UserError
+from builder.link.naming import is_writable
 from builder.project.binding import BoundBlock, Wire
 from builder.project.programs.wires import Source, Wires
-from builder.project.signals import DeviceSignal, PinSignal, Signal, checked_write
+from builder.project.signals import DeviceSignal, PinSignal, Signal
 from builder.ui.line import Sample
 from builder.ui.online import Online
 
@@ -107,11 +107,7 @@ class ProgramOnline(QObject):
     def _writable(self, place: PinPlace, signal: Signal) -> bool:
         if place.pin.is_output or not isinstance(signal, DeviceSignal) or not self._online.may_write:
             return False
-        try:
-            checked_write(signal, 0)
-        except UserError:
-            return False
-        return not (self._session.moves_steel and signal.outside)
+        return is_writable(signal) and not (self._session.moves_steel and signal.outside)
 
     def _show(self, sample: Sample) -> None:
         values = ((place, signal, sample.number(signal)) for place, signal in self._signals.items())

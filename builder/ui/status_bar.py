@@ -40,8 +40,8 @@ class Lamp(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QColor(getattr(theme.colors, self.tone or "muted")))
-            painter.setBrush(QColor(getattr(theme.colors, self.tone or "window")))
+            painter.setPen(theme.color(self.tone or "muted"))
+            painter.setBrush(theme.color(self.tone or "window"))
             painter.drawEllipse(QPointF(6, 9), 4, 4)
             painter.setPen(QColor(theme.colors.muted))
             painter.drawText(QRectF(15, 0, self.width(), 18), Qt.AlignmentFlag.AlignVCenter, self.caption)

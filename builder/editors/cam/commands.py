@@ -1,5 +1,6 @@
 """What the cam editor's menus do."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -131,7 +132,7 @@ class CamCommands:
     def _offer(self, name: str, text: str) -> None:
         ImportDialog(self._editor.window(), self._state, name, text).open()
 
-    def _export(self, what: str, suffix: str, content: "partial[bytes]") -> None:
+    def _export(self, what: str, suffix: str, content: Callable[[], bytes]) -> None:
         state = self._state
         name = f"cam {state.cam.title if state.cam else ''}.{suffix}"
         file_dialogs.ask_to_save(
@@ -141,7 +142,7 @@ class CamCommands:
 
     def export_key_points(self) -> None:
         if cam := self._state.cam:
-            self._export("key points", "csv", partial(lambda: table.key_point_csv(compile_cam(cam)).encode()))
+            self._export("key points", "csv", lambda: table.key_point_csv(compile_cam(cam)).encode())
 
     def export_samples(self) -> None:
         points = self._state.points
@@ -151,9 +152,7 @@ class CamCommands:
         dialog.setIntRange(2, table.MAX_ROWS)
         dialog.setIntValue(361)
         dialog.intValueSelected.connect(
-            lambda rows: self._export(
-                "a table", "csv", partial(lambda: table.sampled_csv(points, rows).encode())
-            )
+            lambda rows: self._export("a table", "csv", lambda: table.sampled_csv(points, rows).encode())
         )
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()

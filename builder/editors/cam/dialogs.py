@@ -12,7 +12,7 @@ from builder.editors.cam.plots import CamPlots
 from builder.editors.cam.state import CamState
 from builder.editors.fields import Group
 from builder.editors.widgets import label, row, set_tone
-from builder.errors import UserError
+from builder.errors import UserError, sentence
 from builder.motion.cam_laws import LAWS
 from builder.motion.cam_shape import CamShape
 from builder.project.cams import table
@@ -91,7 +91,7 @@ def _outcome(work: Callable[[], Imported]) -> Imported | str:
         return work()
     except UserError as error:
         text = str(error) + " Choose the decimal mark." * isinstance(error, AmbiguousNumberError)
-        return text[0].upper() + text[1:]
+        return sentence(text)
 
 
 class WizardDialog(_PointsDialog):

@@ -10,7 +10,6 @@ from PySide6.QtCore import (
     Qt,
     QTimer,
 )
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from builder.controller.datatypes import format_number, parse_number
@@ -74,7 +73,7 @@ class PointModel(ListModel):
         if role == _Role.DisplayRole:
             return self.cells(row)[column][0]
         if role == _Role.ForegroundRole:
-            return QColor(getattr(theme.colors, self.cells(row)[column][1]))
+            return theme.color(self.cells(row)[column][1])
         if role == _Role.TextAlignmentRole and column != LAW_COLUMN:
             return _RIGHT
         if role == _Role.EditRole and column <= LAW_COLUMN:

@@ -66,8 +66,9 @@ class CamState(QObject):
         self.stored_shape = self.shape = None
         self._file = self.document.file
         self._follow()
-        self.changed.emit()
-        self.switched.emit()
+        if not self.cam:  # or following it has told already
+            self.changed.emit()
+            self.switched.emit()
         self.reported.emit()
         self._ask_for_report()
 

@@ -23,7 +23,7 @@ from builder.editors.cnc.preview import Preview
 from builder.editors.cnc.state import CncState
 from builder.editors.fields import Group
 from builder.editors.widgets import label, row
-from builder.errors import UserError
+from builder.errors import UserError, sentence
 from builder.gcode import dxf
 from builder.gcode.conversion import Conversion
 from builder.gcode.iso.program import Options, convert
@@ -170,13 +170,13 @@ class ImportDialog(QDialog):
         if path is None:
             advice = ["Tick 'Drop G41, G42 and G28' if the part can do without them."] * result.lenient_helps
             self._show(
-                "\n\n".join(["It cannot be converted.", *advice, *map(_sentence, result.refusals)]), None
+                "\n\n".join(["It cannot be converted.", *advice, *map(sentence, result.refusals)]), None
             )
             return
         found = [
             f"On this machine, row {f.row + 1} of the result: {f.message}" for f in path.review.findings[:5]
         ]
-        lines = [*(f"Warning: {each}" for each in result.warnings), *found, *map(_sentence, result.notes)]
+        lines = [*(f"Warning: {each}" for each in result.warnings), *found, *map(sentence, result.notes)]
         self._show("\n\n".join(lines) or "Nothing was dropped.", path)
 
     def _show(self, report: str, path: Toolpath | None) -> None:
@@ -192,7 +192,3 @@ class ImportDialog(QDialog):
     def _take(self, stored: bool, _checked: bool = False) -> None:
         self.accept()
         self.taken.emit(self._text, stored)
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -172,5 +172,4 @@ class NetworkEditor(Page):
                 "Export as DCF",
                 name,
                 lambda: edits.as_dcf(project, plan).replace("\n", "\r\n").encode(),
-                lambda _: None,
             )

@@ -28,7 +28,6 @@ class Link:
     source: PinPlace
     target: PinPlace
     points: list[routing.Point]
-    tidy: bool = False
 
     @property
     def area(self) -> QRectF:
@@ -128,7 +127,7 @@ class Diagram:
         router = routing.Router(box.extent.adjusted(-3, -2, 3, STUB).getCoords() for box in self.boxes)  # type: ignore[misc]
         for link in sorted(self.links, key=lambda link: math.dist(link.points[0], link.points[-1])):
             yield
-            link.points, link.tidy = router.route(*self._ends(link)), True
+            link.points = router.route(*self._ends(link))
 
     def tidy_wires(self, seconds: float = math.inf) -> bool:
         """Works on them for so long, and tells whether they are done."""

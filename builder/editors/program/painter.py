@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QPainter, QPen
 
 from builder.controller.datatypes import DataType, try_number
 from builder.controller.error_ids import ErrorId
@@ -58,11 +58,6 @@ class DiagramPainter:
     def __init__(self, painter: QPainter, colors: Colors, marks: Marks, zoom: float) -> None:
         self._painter, self._colors, self._marks, self._zoom = painter, colors, marks, zoom
 
-    def _color(self, tone: str, alpha: int = 255) -> QColor:
-        color = QColor(getattr(self._colors, tone))
-        color.setAlpha(alpha)
-        return color
-
     def paint(self, diagram: Diagram, view: QRectF) -> None:
         painter, readable = self._painter, self._zoom >= READABLE
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, readable)
@@ -82,13 +77,15 @@ class DiagramPainter:
 
     def _paint_comment(self, area: QRectF, text: str, chosen: bool) -> None:
         painter = self._painter
-        painter.setPen(QPen(self._color("accent") if chosen else self._color("warning", 110), 1 + chosen))
-        painter.setBrush(self._color("warning", 24))
+        painter.setPen(
+            QPen(self._colors.color("accent") if chosen else self._colors.color("warning", 110), 1 + chosen)
+        )
+        painter.setBrush(self._colors.color("warning", 24))
         painter.drawRect(area)
-        painter.setPen(self._color("text"))
+        painter.setPen(self._colors.color("text"))
         painter.drawText(area.adjusted(6, 3, -6, -1), _Align.AlignLeft | Qt.TextFlag.TextWordWrap, text)
         if chosen:
-            painter.fillRect(QRectF(area.right() - 7, area.bottom() - 7, 7, 7), self._color("accent"))
+            painter.fillRect(QRectF(area.right() - 7, area.bottom() - 7, 7, 7), self._colors.color("accent"))
 
     def _paint_links(self, links: list[Link]) -> None:
         marks = self._marks
@@ -103,7 +100,7 @@ class DiagramPainter:
             look = ("accent", 2.4) if marks.pin == link.target else ("good", 2.4) if lit else ("muted", 1.2)
             groups[look] += [QLineF(*a, *b) for a, b in pairwise(link.points)]
         for (tone, width), lines in groups.items():
-            self._painter.setPen(QPen(self._color(tone), width * (self._zoom >= READABLE)))
+            self._painter.setPen(QPen(self._colors.color(tone), width * (self._zoom >= READABLE)))
             self._painter.drawLines(lines)
         if self._zoom >= READABLE:
             self._paint_junctions(links)
@@ -114,7 +111,7 @@ class DiagramPainter:
         for link in links:
             nets.setdefault(link.source, []).append(link)
         self._painter.setPen(Qt.PenStyle.NoPen)
-        self._painter.setBrush(self._color("muted"))
+        self._painter.setBrush(self._colors.color("muted"))
         for net in (net for net in nets.values() if 1 < len(net) < 30):
             pieces = [(*sorted((a, b)),) for link in net for a, b in pairwise(link.points)]
             for x, y in {point for link in net for point in link.points[1:-1]}:
@@ -131,29 +128,29 @@ class DiagramPainter:
         for index, box in shown:
             groups.setdefault(self._edge(index), []).append(box.body)
         for tone, bodies in groups.items():
-            self._painter.setPen(QPen(self._color(tone), 0))
-            self._painter.setBrush(self._color("selection" if tone == "muted" else tone))
+            self._painter.setPen(QPen(self._colors.color(tone), 0))
+            self._painter.setBrush(self._colors.color("selection" if tone == "muted" else tone))
             self._painter.drawRects(bodies)
 
     def _paint_box(self, index: int, box: Box) -> None:
         painter, body, edge = self._painter, box.body, self._edge(index)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(self._color("raised"))
+        painter.setBrush(self._colors.color("raised"))
         painter.drawRoundedRect(body, 4, 4)
         painter.fillRect(
-            QRectF(body.x() + 1, body.y() + 1, body.width() - 2, HEADER), self._color("selection")
+            QRectF(body.x() + 1, body.y() + 1, body.width() - 2, HEADER), self._colors.color("selection")
         )
-        painter.setPen(QPen(self._color(edge), 1 if edge == "muted" else 2))
+        painter.setPen(QPen(self._colors.color(edge), 1 if edge == "muted" else 2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRoundedRect(body, 4, 4)
-        painter.setPen(self._color("text" if box.shape.instruction else "error"))
+        painter.setPen(self._colors.color("text" if box.shape.instruction else "error"))
         painter.setFont(font(bold=True))
         painter.drawText(
             QRectF(body.x(), body.y() + 1, body.width(), HEADER), _Align.AlignCenter, box.shape.title
         )
         painter.setFont(font())
         painter.drawText(box.name_area, _LEFT, shortened(box.block.id))
-        painter.setPen(self._color("accent"))
+        painter.setPen(self._colors.color("accent"))
         painter.drawText(box.number_area.adjusted(-20, 0, 0, 0), _RIGHT, str(index + 1))
         for pin in box.shape.rows:
             self._paint_pin(PinPlace(index, pin), box)
@@ -162,20 +159,20 @@ class DiagramPainter:
         painter, pin, marks = self._painter, place.pin, self._marks
         port, fault = box.port(pin), marks.faults.get(place)
         inner = port + QPointF(-STUB if pin.is_output else STUB, 0)
-        painter.setPen(QPen(self._color(fault or "muted"), 1.2))
+        painter.setPen(QPen(self._colors.color(fault or "muted"), 1.2))
         painter.drawLine(port, inner)
         used = pin in box.values or pin.is_output
-        painter.setPen(self._color(fault or ("text" if used else "muted")))
+        painter.setPen(self._colors.color(fault or ("text" if used else "muted")))
         row = QRectF(box.x + 5, port.y() - GRID / 2, box.shape.width - 10, GRID)
         painter.drawText(row, _RIGHT if pin.is_output else _LEFT, pin.name)
         area = box.label_area(pin)
         if text := box.labels.get(pin):
-            painter.fillRect(area, self._color("surface"))
+            painter.fillRect(area, self._colors.color("surface"))
             constant = not isinstance(box.values[pin], str) or try_number(text) is not None
-            painter.setPen(self._color(fault or ("text" if constant else "accent")))
+            painter.setPen(self._colors.color(fault or ("text" if constant else "accent")))
             painter.drawText(area, _Align.AlignCenter, text)
         if place == marks.pin or place in marks.fitting:
-            painter.setPen(QPen(self._color("accent" if place == marks.pin else "good"), 1.2))
+            painter.setPen(QPen(self._colors.color("accent" if place == marks.pin else "good"), 1.2))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRoundedRect(
                 area.united(QRectF(port, inner).normalized().adjusted(-2, -6, 2, 6)), 3, 3
@@ -201,10 +198,10 @@ class DiagramPainter:
                 else ""
             )
             area = value_area(box, pin, live.value)
-            painter.setPen(QPen(self._color(tone or ("accent" if live.writable else "border")), 1))
-            painter.setBrush(self._color(tone if tone and not stale else "window"))
+            painter.setPen(QPen(self._colors.color(tone or ("accent" if live.writable else "border")), 1))
+            painter.setBrush(self._colors.color(tone if tone and not stale else "window"))
             painter.drawRoundedRect(area, 3, 3)
-            painter.setPen(self._color("muted" if stale else "surface" if tone else "text"))
+            painter.setPen(self._colors.color("muted" if stale else "surface" if tone else "text"))
             painter.drawText(area, _Align.AlignCenter, live_text(pin, live.value))
             if pin.name == "ErrorID" and live.value and not stale:
                 self._paint_error(box, int(live.value))
@@ -214,7 +211,7 @@ class DiagramPainter:
         room = QRectF(box.x + 5, box.body.bottom() + 7, max(box.shape.width, 240), 200)
         area = painter.boundingRect(room, flags, text := error_text(number))
         tone = "warning" if number == ErrorId.INTERRUPTED else "error"
-        painter.setPen(self._color(tone))
-        painter.setBrush(self._color("surface"))
+        painter.setPen(self._colors.color(tone))
+        painter.setBrush(self._colors.color("surface"))
         painter.drawRoundedRect(area.adjusted(-5, -3, 5, 3), 3, 3)
         painter.drawText(room, flags, text)

@@ -100,7 +100,7 @@ class ProgramState(QObject):
         )
         self.selection_changed.emit()
 
-    def edit(self, label: str, change: Callable[[Project], Project], series: object = None) -> bool:
+    def edit(self, label: str, change: Callable[[Project], Project]) -> bool:
         try:
             before = self.project
             after = change(before)
@@ -109,16 +109,15 @@ class ProgramState(QObject):
             return False
         self.told.emit("", "muted")
         if after != before:
-            self.document.edit(label, after, series)
+            self.document.edit(label, after)
         return True
 
-    def edit_program(self, label: str, series: object = None, **values: object) -> None:
+    def edit_program(self, label: str, **values: object) -> None:
         self.edit(
             label,
             lambda project: project.with_item(
                 "program", self.number, project.program[self.number].changed(**values)
             ),
-            series,
         )
 
     def pin_at(self, path: KeyPath) -> PinPlace | None:

@@ -21,6 +21,7 @@ _ACCESS = ("ro", "wo", "rw", "rwr", "rww", "const")
 _LISTS = ("MandatoryObjects", "OptionalObjects", "ManufacturerObjects")
 _MOST_VARIABLES = 30_000
 _NODE = "$NODEID"
+_TYPE_CODES = {name: code for code, name in TYPE_NAMES.items()}
 
 
 def _bare(text: str) -> str:
@@ -129,8 +130,7 @@ class Cleanup:
         return section.get("ParameterName") or f"Object {place}"
 
     def _type(self, place: str, text: str) -> int:
-        by_name = {name: code for code, name in TYPE_NAMES.items()}
-        type = by_name.get(_bare(text)) or whole(text) or 0
+        type = _TYPE_CODES.get(_bare(text)) or whole(text) or 0
         if type not in TYPE_NAMES:  # a type of the device's own names its base type
             type = whole(self._sections.get(f"{type:04X}sub1", {}).get("DefaultValue", "")) or 0
         if type not in TYPE_NAMES:

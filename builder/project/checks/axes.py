@@ -17,11 +17,7 @@ _SERVO_GEARING = {"increments", "unit_numerator", "unit_denominator"}
 
 def check_axis(axis: Axis, taken_nodes: Collection[int], device: Description) -> list[Problem]:
     """Paths are relative to the axis."""
-    problems = [
-        Problem(parameter.path, complaint)
-        for parameter in parameters.AXIS_PARAMETERS
-        if (value := parameter.value_in(axis)) is not None and (complaint := parameter.complaint(value))
-    ]
+    problems = list(parameters.range_problems(axis, parameters.AXIS_PARAMETERS))
     out_of_range = {problem.path[0] for problem in problems}
     if axis.node in taken_nodes:
         problems.append(Problem(("node",), f"node {axis.node} is taken by another axis or node."))

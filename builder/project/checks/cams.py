@@ -16,10 +16,7 @@ def cam_problems(cam: Cam) -> Iterator[Problem]:
         yield Problem(("points",) if row is None else ("points", row), message)
     if len(cam.points) > MAX_KEY_POINTS:
         yield Problem(("points", MAX_KEY_POINTS), f"the controller holds only {MAX_KEY_POINTS} key points.")
-    for parameter in parameters.CAM_PARAMETERS:
-        value = getattr(cam, parameter.key)
-        if value is not None and (complaint := parameter.complaint(value)):
-            yield Problem(parameter.path, complaint)
+    yield from parameters.range_problems(cam, parameters.CAM_PARAMETERS)
 
 
 def check_cams(project: Project) -> Iterator[Problem]:

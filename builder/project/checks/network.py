@@ -44,9 +44,7 @@ def check_network(binding: Binding) -> Iterator[Problem]:
 
 
 def check_controller(controller: Controller) -> Iterator[Problem]:
-    for parameter in (parameters.SYNC_CYCLE, parameters.STATION):
-        if complaint := parameter.complaint(getattr(controller, parameter.key)):
-            yield Problem(parameter.path, complaint)
+    yield from parameters.range_problems(controller, (parameters.SYNC_CYCLE, parameters.STATION))
     if controller.bit_rate not in cia301.BIT_RATES:
         yield Problem(("bit_rate",), f"must be one of {', '.join(map(str, cia301.BIT_RATES))} kbit/s.")
     if named_format(controller.com2) is None:

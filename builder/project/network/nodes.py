@@ -16,7 +16,6 @@ from builder.project.model import Axis, Mapped, PdoSetting, Project, Station
 from builder.project.problems import KeyPath, Problem
 
 MODES = {"auto": None, "csp": Mode.CYCLIC_POSITION, "ip": Mode.INTERPOLATED}
-_LAST_SYNCHRONOUS = 240
 _GEARING = (cia402.GEAR_NUMERATOR.number, *(asda.parameter(1, number).number for number in (44, 45)))
 
 
@@ -44,7 +43,7 @@ class Channel(NamedTuple):
     @property
     def every(self) -> int:
         """In SYNCs; 0 if it is sent when its content changes."""
-        return self.transmission if self.transmission <= _LAST_SYNCHRONOUS else 0
+        return self.transmission if self.transmission <= cia301.LAST_SYNCHRONOUS else 0
 
 
 def describe(project: Project, name: str) -> Description:
@@ -187,7 +186,8 @@ class NodePlan:
 
     def _transmission(self, pdo: Pdo, setting: PdoSetting) -> int:
         if not (
-            0 <= setting.transmission <= _LAST_SYNCHRONOUS or setting.transmission in (254, cia301.ON_EVENT)
+            0 <= setting.transmission <= cia301.LAST_SYNCHRONOUS
+            or setting.transmission in (254, cia301.ON_EVENT)
         ):
             raise UserError("the transmission type is 0 to 240 (with SYNC), or 254 or 255 (at a change).")
         fixed = self.device.stated(pdo.transmission_type)

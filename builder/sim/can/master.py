@@ -60,6 +60,8 @@ class Master:
             self.sdo(self._to_ask[-1]).submit(self._scan[self._to_ask.pop()])
         for client in self._strangers.values():
             client.tick(self._cycle_ms)
+        if self._strangers:  # or one scan would slow every later cycle
+            self._strangers = {node: each for node, each in self._strangers.items() if each.backlog}
 
     def send_sync(self, *, running: bool) -> None:
         for node in self._with_outputs:

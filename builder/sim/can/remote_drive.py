@@ -15,7 +15,6 @@ _MISSED_PDOS = 5
 _ONLINE, _ENABLED = Link.ONLINE, PowerState.ENABLED  # an enum is slow to look its members up
 _ENABLE = Control.ENABLE.bits
 _WORD_AND_POSITION = cia301.layout_of((cia402.CONTROLWORD, cia402.POSITION_ACTUAL))
-_STARTED_BY_A_BIT = (Mode.INTERPOLATED, Mode.HOMING)
 
 
 class RemoteDrive(RemoteNode):
@@ -97,7 +96,7 @@ class RemoteDrive(RemoteNode):
             return cia402.STEP_TO_ENABLED.get(self.power_state, Control.DISABLE_VOLTAGE).bits
         if self.mode is None or self.halted:
             return _ENABLE | cia402.HALT_BIT
-        return _ENABLE | cia402.START_BIT if self.mode in _STARTED_BY_A_BIT else _ENABLE
+        return _ENABLE | cia402.START_BIT if self.mode in cia402.STARTED_BY_A_BIT else _ENABLE
 
     def _lose(self) -> None:
         super()._lose()

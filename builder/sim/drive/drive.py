@@ -9,6 +9,7 @@ from builder.fieldbus.cia301 import SdoAbort
 from builder.fieldbus.cia402 import Control, Mode, PowerState
 from builder.fieldbus.description import Description
 from builder.project.model import Axis
+from builder.project.network.nodes import MODES
 from builder.sim.can.bus import Port
 from builder.sim.drive.dictionary import AbortError
 from builder.sim.drive.homing import HomingRun, Switches
@@ -68,7 +69,8 @@ class Drive:
     def _connect(self, axis: Axis, device: Description) -> None:
         listed = device.stated(cia402.SUPPORTED_MODES)
         self._modes = {mode for mode in Mode if not listed or listed & mode.bit or mode is Mode.NONE}
-        self._modes |= {"csp": {Mode.CYCLIC_POSITION}, "ip": {Mode.INTERPOLATED}}.get(axis.mode, set())
+        if wanted := MODES[axis.mode]:
+            self._modes.add(wanted)
         self._values.update(
             dict.fromkeys((_CONTROLWORD, cia402.MODE.key, cia402.MODE_DISPLAY.key, *_TARGETS.values()), 0)
         )
@@ -233,7 +235,7 @@ class Drive:
 
     def _may_start(self) -> bool:
         halted = self._controlword & cia402.HALT_BIT and self._mode is not Mode.CYCLIC_POSITION
-        waits = self._mode in (Mode.INTERPOLATED, Mode.HOMING) and not self._controlword & cia402.START_BIT
+        waits = self._mode in cia402.STARTED_BY_A_BIT and not self._controlword & cia402.START_BIT
         return self.state is PowerState.ENABLED and not halted and not waits
 
     def _enter(self, state: PowerState) -> None:

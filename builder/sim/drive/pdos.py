@@ -10,7 +10,6 @@ from builder.fieldbus.cia301 import Pdo, SdoAbort
 from builder.sim.can.bus import Port
 from builder.sim.drive.dictionary import AbortError, Dictionary
 
-_LAST_SYNCHRONOUS_TYPE = 240
 _CODES = {8: "b", 16: "h", 32: "i", 64: "q"}
 _DUMMY_INDEXES = range(1, 8)
 
@@ -18,7 +17,7 @@ _DUMMY_INDEXES = range(1, 8)
 class _Channel:
     def __init__(self, cob_id: int, type: int, mappings: list[int], dictionary: Dictionary) -> None:
         self.cob_id, self._dictionary, self._values = cob_id, dictionary, dictionary.values
-        self.synchronous = type <= _LAST_SYNCHRONOUS_TYPE
+        self.synchronous = type <= cia301.LAST_SYNCHRONOUS
         self.every = type if self.synchronous else 0  # 0: when its content changes
         self.data = b""
         self.timer_ms, self.waited_ms = 0, 0.0

@@ -42,7 +42,6 @@ PLC_MODULE = DeviceMap(
     plc_devices.WORD_AREAS,
     tuple(area for area in plc_devices.BIT_AREAS if area.writable),
 )
-WRITES = {Function.WRITE_BIT, Function.WRITE_WORD, Function.WRITE_BITS, Function.WRITE_WORDS}
 
 
 @dataclass

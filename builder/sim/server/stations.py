@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from builder.controller.modbus import EXCEPTION_FLAG, Function, Refusal, changes_something
+from builder.controller.modbus import EXCEPTION_FLAG, WRITES, Function, Refusal, changes_something
 from builder.sim.server import services
-from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, WRITES, RequestError, require
+from builder.sim.server.devices import MOTION_MODULE, PLC_MODULE, RequestError, require
 from builder.sim.server.host import Host
 from builder.sim.server.network import NetworkServices
 from builder.sim.server.recorder import Recorder

@@ -9,7 +9,7 @@ from builder.controller.datatypes import format_number
 from builder.controller.modbus import TCP_PORT
 from builder.controller.serial_format import BAUDS, CONTROLLER_FORMATS, MOTION_STATION, SerialFormat
 from builder.editors.widgets import column, label, row
-from builder.errors import UserError
+from builder.errors import UserError, sentence
 from builder.link.profiles import library
 from builder.link.profiles.profile import Profile
 from builder.link.target import USUAL_FORMATS, Target, parse_target
@@ -115,7 +115,7 @@ class TargetForm(QWidget):
             return parse_target(f"{kind}://{place}?{urlencode({k: v for k, v in options.items() if v})}")
         except UserError as error:
             cause = str(error).partition("': ")[2].partition(" Write it as")[0]
-            raise UserError(cause[:1].upper() + cause[1:]) from None
+            raise UserError(sentence(cause)) from None
 
     def show_target(self, target: Target) -> None:
         if self.device.findData(target.profile) < 0:

@@ -133,7 +133,7 @@ class Scope(Page):
     def save(self) -> None:
         trace = self.state.shown.copy()
         file_dialogs.ask_to_save(
-            self, self.document, "Save trace", "trace.csv", partial(traces.as_csv, trace), lambda _: None
+            self, self.document, "Save trace", "trace.csv", partial(traces.as_csv, trace)
         )
 
     def ask_to_open(self, *, overlay: bool = False) -> None:
