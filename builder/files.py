@@ -100,7 +100,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def read_table_text(path: Path, limit: int) -> str:
     raw = read_bytes(path, limit)
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise UserError(f"{path}: this is a workbook. Save it as CSV, or copy its cells and paste them.")
+        raise UserError(
+            f"{path}: this is a workbook or an archive. "
+            "Save it as CSV, or copy its cells and paste them; or unpack the archive."
+        )
     try:
         return decode(raw).text
     except UserError as error:

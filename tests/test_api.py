@@ -84,3 +84,13 @@ def test_it_imports_no_qt(path):
     code = "import builder, sys; builder.simulate(sys.argv[1]).run(1)"
     code += "; print([m for m in sys.modules if 'Qt' in m or 'PySide' in m])"
     assert subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize("signal", ["node1.6060", "node1.6098", "node1.1600sub0"])
+def test_an_object_that_the_drive_checks_cannot_be_set_past_its_check(path, signal):
+    machine = builder.simulate(str(path))
+    with pytest.raises(builder.Error, match="only an SDO"):
+        machine.write(signal, 99)
+    machine.run_until("axis1.state == StandStill")
+    machine.write("Start", 1)
+    machine.run_until("move.Done", timeout=5)

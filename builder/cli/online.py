@@ -109,7 +109,8 @@ class _Watcher:
 
         try:
             if self.link is None and time.monotonic() >= self._retry:
-                self._retry, self.link = time.monotonic() + _RETRY_SECONDS, connect(self._target)
+                self._retry = time.monotonic() + _RETRY_SECONDS
+                self.link = connect(self._target)
                 click.echo("The link is back.", err=True)
             values = self.link.read([item.signal for item in self.items], self._project) if self.link else {}
         except LinkLostError as error:

@@ -211,7 +211,8 @@ def _named_device(name: str, binding: Binding | None) -> DeviceSignal:
     return DeviceSignal(symbol.device, symbol.type)
 
 
-def _dotted(name: str, binding: Binding | None) -> Signal:
+def machine_signal(name: str) -> Signal | None:
+    """Of an axis, a node or a web. These come before the pins of a block with the same name."""
     if node := _NODE.fullmatch(name):
         if node[2]:
             return NodeSignal(int(node[1]), int(node[2], 16) << 8 | int(node[3] or "0", 16))
@@ -221,9 +222,15 @@ def _dotted(name: str, binding: Binding | None) -> Signal:
         return WebSignal(int(web[1]), WebField[web[2].upper()])
     match = _AXIS.fullmatch(name)
     if match and match[2].upper() in AxisField.__members__:
-        if not 1 <= int(match[1]) <= MAX_AXIS_NUMBER:
-            raise UserError(f"'{name}': axis numbers go from 1 to {MAX_AXIS_NUMBER}.")
         return AxisSignal(int(match[1]), AxisField[match[2].upper()])
+    return None
+
+
+def _dotted(name: str, binding: Binding | None) -> Signal:
+    if signal := machine_signal(name):
+        if isinstance(signal, AxisSignal) and not 1 <= signal.node <= MAX_AXIS_NUMBER:
+            raise UserError(f"'{name}': axis numbers go from 1 to {MAX_AXIS_NUMBER}.")
+        return signal
     try:
         if binding is None:
             raise NeedsProjectError(
@@ -231,7 +238,7 @@ def _dotted(name: str, binding: Binding | None) -> Signal:
             )
         return PinSignal(name, binding.pin(name))
     except UserError:
-        if not match:
+        if not (match := _AXIS.fullmatch(name)):
             raise
         fields = [field.name.lower() for field in AxisField]
         hint = suggestion(match[2], fields) or f" It has {', '.join(fields)}."

@@ -172,9 +172,13 @@ class Simulator(Runtime):
 
     def check_world(self, signal: Signal, value: float) -> None:
         if isinstance(signal, NodeSignal) and isinstance(signal.field, int):
-            self.devices[signal.node].dictionary.variables[signal.field].encode(value)
+            dictionary = self.devices[signal.node].dictionary
+            if signal.field in dictionary.guards:
+                raise UserError(f"{signal}: the device checks this object, so only an SDO can write it.")
+            dictionary.variables[signal.field].encode(value)
 
     def _set_world(self, signal: Signal, value: float) -> None:
+        self.check_world(signal, value)
         self._set(signal, value)
         if signal != ENCODER:
             self._world[signal] = value

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from builder.cli.arguments import connect
 from builder.errors import UserError
 from builder.link import delivery, events, hardware, traffic
 from builder.link.connection import STATUS, Connection
@@ -228,3 +229,13 @@ def test_watch_prints_csv_and_outlives_a_lost_link(serve, cli, monkeypatch):
     status, out, error = cli("watch", served.target, "D7000:real", "--count", 3)
     assert [line.split(",")[1] for line in out.splitlines()[1:]] == ["2.5", "", "4"]
     assert status == 0 and "Trying again" in error and "is back" in error
+
+
+def test_watch_waits_a_second_between_attempts_to_connect(serve, cli, monkeypatch):
+    served, attempts = serve(MACHINE, strict=True), []
+    steps = [served.stop]
+    clock = SimpleNamespace(monotonic=lambda: 5.0, sleep=lambda _: steps and steps.pop()())
+    monkeypatch.setattr("builder.cli.online.time", clock)
+    monkeypatch.setattr("builder.cli.online.connect", lambda text: attempts.append(text) or connect(text))
+    assert "Trying again" in cli("watch", served.target, "D0", "--count", 8)[2]
+    assert len(attempts) == 2

@@ -227,3 +227,17 @@ def test_moving_a_block_does_not_make_another_program_but_moving_its_symbol_does
     assert not running.has_program(
         made.with_item("symbol", 0, Symbol(name="Go", device="M1")), made.program[0]
     )
+
+
+def test_the_cross_reference_reads_g_code_as_the_controller_does():
+    made = project(nc=[{"id": 1, "text": "G36 M1 K1\nM2 K1\ng37 k1.0 m3\nG2 X$D4$ R1 T$D6$\nG99 M7"}])
+    found = [(str(each.device), each.size, each.writes) for each in cross_reference(Binding(made))]
+    assert found == [("D4", 2, False), ("D6", 1, False), ("M1", 1, True), ("M2", 1, True), ("M3", 1, False)]
+
+
+@pytest.mark.parametrize("signal", ["axis1.position", "node2.offline", "web1.length"])
+def test_a_block_named_like_a_part_of_the_machine_does_not_own_its_signals(signal):
+    name = signal.partition(".")[0]
+    made = project([POWER | {"id": name}], watch=[{"signals": [signal, f"{name}.Status"]}])
+    assert edits.renamed_block(made, 0, 0, "power").watch[0].signals == (signal, "power.Status")
+    assert edits.reordered(made, 0, []).watch[0].signals == (signal,)

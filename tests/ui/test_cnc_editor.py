@@ -223,3 +223,17 @@ def test_a_single_stray_move_among_thousands_is_drawn(cnc):
     image, spot = cnc.preview.grab().toImage(), cnc.spot(25.01, 22, 0)
     assert min(image.pixelColor(spot + QPoint(step, 0)).red() for step in (-1, 0, 1)) < 170
     assert cnc.state.code.blockCount() == 5000
+
+
+def test_converting_in_place_needs_no_free_number(cnc, path):
+    others = "".join(f"[[nc]]\nid = {number}\n" for number in range(2, 33))
+    path.write_text(f'{MILL}[[nc]]\nid = 1\ntext = """G21\nG54\nM3\nG1 X10 Y5 F600\nM5\nM30"""\n{others}')
+    cnc.user.window.files.open_path(path)
+    cnc.user.settle()
+    cnc.user.activate(cnc.user.window.tree, "NC programs")
+    cnc.settle()
+    cnc.user.click(cnc.editor.convert)
+    dialog = cnc.user.dialog()
+    cnc.settle()
+    cnc.user.click(dialog.add)
+    assert "G1 X10 Y5 F10" in cnc.user.document.project.nc[0].text

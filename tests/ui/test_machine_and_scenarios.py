@@ -133,6 +133,8 @@ def test_a_sensor_is_added_and_edited(user):
     user.fill_cell(table, 0, 4, "2500")
     user.fill_cell(table, 0, 5, "0")
     assert "Width: must be from" in view.hint.text()
+    user.document.checked.emit()  # as when the edit before it is slow to be checked
+    assert "Width: must be from" in view.hint.text()
     assert '[[sensor]]\ninput = "I0"\naxis = 1\nat = 2500\n' in user.document.text
     user.press("Del")
     assert not user.document.project.sensor

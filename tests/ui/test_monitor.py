@@ -219,3 +219,22 @@ def test_the_drive_panel(user):
         user.wait(lambda: len(writes()) == 8)
     assert "MAY STILL BE MOVING" in user.answer("Close")
     assert not user.document.modified
+
+
+def test_locking_during_a_jog_stops_the_drive(user):
+    registers = [0] * 200
+    registers[46:49] = [600, 600, 240]
+    with ForeignDevice({0: registers}) as device:
+        user.connect(device.target._replace(profile="moons-ssdc"))
+        panel = open_tab(user, "Watch").drive
+        user.wait(lambda: panel.fields["JS"].text() == "1")
+        user.choose("unlock")
+        user.answer("Unlock")
+        user.press("Ctrl+5")
+        QTest.mousePress(panel.buttons["jog_on"], LEFT)
+        user.wait(lambda: "06 00 7C 00 96" in device.requests)
+        user.window.commands["unlock"].trigger()
+        user.wait(lambda: "06 00 7C 00 D8" in device.requests)
+        user.window.online.session.write(user.window.online.session.profile.point("JS"), 2)
+        assert "is locked" in user.answer("Close")
+        user.window.online.session.hang_up()

@@ -318,3 +318,12 @@ def test_a_long_program_is_laid_out_in_the_background_and_a_problem_still_leads_
     state = user.window.pages.programs.state
     user.wait(lambda: state.marks.pin)
     assert user.window.pages.programs.canvas.visible.contains(state.diagram.boxes[399].body)
+
+
+def test_a_new_symbol_gets_a_bit_that_no_g_code_uses(user, path):
+    path.write_text(ONE_MOVE + '\n[[nc]]\nid = 1\ntext = "G36 K1 M0"\n')
+    user.window.files.open_path(path)
+    user.settle()
+    user.press("Ctrl+9")
+    user.fill_cell(user.window.pages.symbols.table, 1, 0, "Spare")
+    assert [symbol.device for symbol in user.document.project.symbol] == ["M1", "M2"]

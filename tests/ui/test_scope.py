@@ -119,3 +119,15 @@ def test_a_repeating_trigger_skips_gaps_and_edges_within_a_capture():
     assert armed.take(trace).data.tolist() == [[-1, 0, 1, 2, 3], [0, 1, 0, 1, 0]]
     assert armed.take(trace).data[1].tolist() == [0, 1, 1, 1, 1]
     assert armed.take(trace) is None
+
+
+def test_a_file_with_too_many_channels_can_be_cut_down(user, path):
+    path.write_text(f"{ONE_MOVE}\n[[scope]]\nsignals = {[f'D{n}' for n in range(18)]}\n")
+    user.window.files.open_path(path)
+    user.settle()
+    user.press("Ctrl+Shift+O")
+    table = user.window.pages.scope.table
+    place = table.visualRect(table.model().index(0, 0)).center()
+    QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    user.press("Del")
+    assert user.document.project.scope[0].signals == tuple(f"D{n}" for n in range(1, 18))

@@ -100,7 +100,7 @@ class CncCommands:
                     partial(state.open_file, OpenFile(f"{stem}-mc.nc", None), result.split("\n"))
                 )
 
-        dialog = ImportDialog(self._editor.window(), state, name, source)
+        dialog = ImportDialog(self._editor.window(), state, name, source, replace=replace)
         dialog.taken.connect(take)
         dialog.open()
 

@@ -56,9 +56,12 @@ class ImportDialog(QDialog):
     taken = Signal(str, bool)  # the text, and whether it goes into the project
     _progressed = Signal(int)
 
-    def __init__(self, parent: QWidget, state: CncState, name: str, source: list[str] | bytes) -> None:
+    def __init__(
+        self, parent: QWidget, state: CncState, name: str, source: list[str] | bytes, *, replace: bool
+    ) -> None:
         """The source is the lines of G-code, or the bytes of a drawing."""
         super().__init__(parent)
+        self._has_number = replace or bool(state.free_id)
         self.setWindowTitle(f"Import {name}")
         self._state, self._source, self._text = state, source, ""
         self._request: object = None
@@ -186,7 +189,7 @@ class ImportDialog(QDialog):
         self.facts.show_path(path)
         self.facts.show_position(None, None)
         self.keep.setEnabled(path is not None)
-        self.add.setEnabled(bool(path and path.review.rows <= STORED_ROWS and self._state.free_id))
+        self.add.setEnabled(bool(path and path.review.rows <= STORED_ROWS and self._has_number))
         self.add.setToolTip(f"The controller stores {STORED_ROWS} rows in all.")
 
     def _take(self, stored: bool, _checked: bool = False) -> None:

@@ -13,7 +13,7 @@ from builder.errors import UserError
 from builder.project.model import Symbol
 from builder.project.problems import Problem
 from builder.project.programs import symbols
-from builder.project.programs.access import accesses
+from builder.project.programs.access import cross_reference
 from builder.project.programs.edits import typed_value
 from builder.project.programs.symbols import KEYS
 
@@ -96,6 +96,10 @@ class SymbolModel(ListModel):
         return True
 
     def _free_bit(self) -> Device:
-        taken = {str(each.device) for each in accesses(self._document.binding)}
+        taken = {
+            f"{each.device.kind}{each.device.number + offset}"
+            for each in cross_reference(self._document.binding)
+            for offset in range(each.size)
+        }
         taken |= {symbol.device.strip().upper() for symbol in self._document.project.symbol}
         return Device("M", next(number for number in range(len(taken) + 1) if f"M{number}" not in taken))

@@ -1,18 +1,15 @@
 """Who reads and writes each device."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from builder.controller.devices import Device
 from builder.controller.instructions.logic import MAX_ZONE
 from builder.controller.instructions.pins import Pin
-from builder.gcode.words import bare
+from builder.gcode.words import RowError, parse_row
 from builder.project.binding import Binding, BoundBlock
 from builder.project.network.nodes import plans
 from builder.project.problems import KeyPath
-
-_IN_G_CODE = re.compile(r"\$D(\d{1,5})\$|G(3[67])\s*(?:K\s*\d\s*)?M\s*(\d{1,4})")
 
 
 class Access(NamedTuple):
@@ -60,6 +57,22 @@ def place_of(binding: Binding, block: BoundBlock, pin: Pin) -> str:
     return f"{binding.project.program[block.program].name or 'Unnamed'} › {block.source.id}.{pin.name}"
 
 
+def _in_g_code(text: str) -> Iterator[tuple[int, Device, int, bool]]:
+    """The row, the device, its size and whether it is written. A row without G repeats the last."""
+    code = 0
+    for index, line in enumerate(text.split("\n")):
+        try:
+            row = parse_row(line)
+        except RowError:  # the checker tells of it
+            continue
+        if row:
+            code = code if row.code is None else row.code
+            for register in (row.registers or {}).values():
+                yield index, register.device, register.type.words, False
+            if code in (36, 37) and "M" in row.words:
+                yield index, Device("M", int(row.words["M"])), 1, code == 36
+
+
 def cross_reference(binding: Binding) -> list[Reference]:
     """Of the enabled programs, the NC programs and the PDOs, by device and with the writers first."""
     found = [
@@ -67,12 +80,10 @@ def cross_reference(binding: Binding) -> list[Reference]:
         for each in accesses(binding)
     ]
     for index, program in enumerate(binding.project.nc):
-        for row, text in enumerate(map(bare, program.text.split("\n"))):
-            for match in _IN_G_CODE.finditer(text):
-                device = Device("D", int(match[1])) if match[1] else Device("M", int(match[3]))
-                count = 2 if match[1] and not text[: match.start()].rstrip().endswith("T") else 1
-                place = f"NC {program.title} › row {row + 1}"
-                found.append(Reference(device, count, match[2] == "36", place, ("nc", index, "text", row)))
+        found += (
+            Reference(device, size, writes, f"NC {program.title} › row {row + 1}", ("nc", index, "text", row))
+            for row, device, size, writes in _in_g_code(program.text)
+        )
     for path, plan in plans(binding.project).items():
         for channel in plan.channels:
             place, at = f"Node {plan.station.title} › {channel.pdo}", (*path, "pdos", channel.position or 0)

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from builder.controller.datatypes import try_number
 from builder.project.model import Block, Program, Project, ScopePlot, Value, WatchTable
+from builder.project.signals import machine_signal
 
 
 class Source(NamedTuple):
@@ -86,7 +87,7 @@ def rewired(
 
     def change(value: Value, program: int | None) -> Value | None:
         source = before.source(value, None if program is None else homes[program])
-        if source is None:
+        if source is None or (program is None and machine_signal(str(value).strip())):
             return value
         if (place := moved(source.program, source.block)) is None:
             return None

@@ -49,6 +49,8 @@ class MachineView(Page):
             self.panel.axis.currentIndexChanged,
         ):
             signal.connect(self._follow)
+        for signal in (session.changed, self.shown_or_hidden):  # a late check must not wipe an error
+            signal.connect(self._tell_connection)
         session.sampled.connect(self._take)
 
     def offers(self) -> Offers:
@@ -72,9 +74,11 @@ class MachineView(Page):
         session.want(self, canvas.wanted() if self.isVisible() else [])
         self.description.setText(self.document.project.description)
         self.description.setVisible(bool(self.description.text()))
+
+    def _tell_connection(self) -> None:
         self.say(
             ""
-            if session.connected
+            if self._session.connected
             else "Not connected, so nothing moves. Download (F8) sends the project and starts it."
         )
 

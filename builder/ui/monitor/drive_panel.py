@@ -117,7 +117,7 @@ class DrivePanel(Scroller):
     def _release(self, command: Command) -> None:
         if self._held:
             self._held = False
-            self._send(f"{command.title} released", command.on_release)
+            self._send(f"{command.title} released", command.on_release, despite_lock=True)
 
     def _value(self, name: str) -> float:
         if isinstance(field := self.fields[name], QComboBox):
@@ -127,7 +127,7 @@ class DrivePanel(Scroller):
         except UserError as error:
             raise UserError(f"{field.parameter.label}: {error}") from None
 
-    def _send(self, title: str, steps: Sequence[Step]) -> bool:
+    def _send(self, title: str, steps: Sequence[Step], *, despite_lock: bool = False) -> bool:
         assert self._profile and self._session.target
         addresses = self._profile.address_map(self._session.target.words)
         try:
@@ -138,6 +138,8 @@ class DrivePanel(Scroller):
             return False
 
         def send(link: Connection) -> None:
+            if despite_lock:  # locking lets go of the button, and must not leave the drive moving
+                link.client.read_only = False
             commands.send(link.client, writes)
 
         self.refused.emit("")

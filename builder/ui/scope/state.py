@@ -100,7 +100,7 @@ class ScopeState(QObject):
 
     def arrange(self, label: str, numbered: list[tuple[int, str]]) -> None:
         """Each channel with its plot's number."""
-        if len(numbered) > MOST_CHANNELS and not self.file_name:
+        if len(numbered) > max(MOST_CHANNELS, len(self.channels)) and not self.file_name:
             raise UserError(f"The scope has {MOST_CHANNELS} channels.")
         groups = groupby(sorted(numbered, key=lambda each: each[0]), lambda each: each[0])
         plots = tuple(tuple(name for _, name in members) for _, members in groups)
