@@ -1,4 +1,5 @@
 import csv
+from types import SimpleNamespace
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -49,8 +50,6 @@ def test_ranges_types_notations_and_tables_are_kept_in_the_project(user):
     user.sees("D104", "0000h")
     user.enter(user.cell("D104"), "fffe")
     user.sees("D104", "FFFEh")
-    assert user.cell("D104").data(Role.BackgroundRole) and not user.cell("D100").data(Role.BackgroundRole)
-    user.wait(lambda: not user.cell("D104").data(Role.BackgroundRole))
     user.choose("add_watch")
     user.watch("D104")
     user.sees("D104", "-2")
@@ -61,6 +60,26 @@ def test_ranges_types_notations_and_tables_are_kept_in_the_project(user):
     assert texts(user.window.pages.monitor.table, 0)[:2] == ["D100", "D101"]
     user.settle()
     assert not user.document.problems
+
+
+def test_a_changed_value_is_highlighted_for_a_second_whatever_is_edited_meanwhile(user, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 100.0)
+    monkeypatch.setattr("builder.ui.monitor.cells.time", clock)
+
+    def highlighted():
+        return [name for name in ("D100", "D101") if user.cell(name).data(Role.BackgroundRole)]
+
+    user.download()
+    user.watch("D100-D101")
+    user.sees("D101", "0")
+    user.enter(user.cell("D101"), "7")
+    user.sees("D101", "7")
+    assert highlighted() == ["D101"]
+    user.watch("D200")
+    clock.monotonic = lambda: 100.9
+    assert highlighted() == ["D101"]
+    clock.monotonic = lambda: 101.0
+    assert not highlighted()
 
 
 def test_the_memory_view_polls_what_is_in_view_and_writes_in_place(user, serve):

@@ -45,7 +45,8 @@ class Cells(QObject):
         session.changed.connect(self.refreshed)
 
     def want(self, signals: list[Readable]) -> None:
-        self._signals, self._changed = signals, {}
+        self._signals = signals
+        self._changed = {signal: self._changed[signal] for signal in signals if signal in self._changed}
         self._session.want(self, signals)
 
     def value(self, signal: Readable) -> float | UserError | None:
