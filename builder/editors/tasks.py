@@ -38,14 +38,14 @@ class Tasks(QObject):
             )
 
     def close(self, *, wait: bool = True) -> None:
-        """As a rule it waits, since one of them may be a save."""
-        self._closed = True
+        """As a rule it waits, since one of them may be a save. No result is handed back after this."""
+        self._closed, self.pending = True, 0
         self._executor.shutdown(wait)
 
     def _hand_back(self, future: Future[Any], then: Callable[[Any], object]) -> None:
-        self.pending -= 1
         if self._closed:
             return
+        self.pending -= 1
         self.busy.emit(self.pending > 0)
         try:
             result = future.result()
