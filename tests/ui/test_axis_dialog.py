@@ -82,7 +82,8 @@ def test_the_pictures_follow_the_choices(user, dialog):
     assert form.ramp_plot.curve.getData()[0][-1] == pytest.approx(3 * math.pi / 2)
     pictures = set()
     for _ in homing.MODES:
-        pictures.add(bytes(form.homing_sketch.grab().toImage().constBits()))
+        image = form.homing_sketch.grab().toImage()  # it must outlive the view of its bits
+        pictures.add(bytes(image.constBits()))
         QTest.keyClick(form.choices["homing_mode"], Qt.Key.Key_Down)
     assert len(pictures) == len(homing.MODES)
 
