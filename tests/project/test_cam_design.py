@@ -129,6 +129,21 @@ def test_the_simulator_tells_where_on_its_cam_a_slave_is():
     assert machine["axis2.cam_master"] == pytest.approx(machine["axis1.command"] / 2 - 360)
 
 
+@pytest.mark.parametrize(
+    ("absolute", "offsets", "unknown"),
+    [(True, (20, 30), ()), (False, (0, 0), ()), ("M7", (20, 30), ("MasterAbsolute", "SlaveAbsolute"))],
+)
+def test_offsets_count_for_absolute_axes_and_a_mode_from_a_bit_is_named(absolute, offsets, unknown):
+    cam, pair = Cam(id=1, points=stroke("poly5")), {"Axis": 2, "Master": 1, "CamTableID": 1}
+    blocks = [
+        block("select", "MC_CamTableSelect", **pair, MasterAbsolute=absolute, SlaveAbsolute=absolute),
+        block("cam", "MC_CamIn", **pair, MasterScaling=1, SlaveScaling=1, MasterOffset=20, SlaveOffset=30),
+    ]
+    project = Project(axis=[Axis(node=1), Axis(node=2)], cam=[cam], program=[{"block": blocks}])
+    usage = usage_of(cam, Binding(project))
+    assert ((usage.master_offset, usage.slave_offset), usage.unknown) == (offsets, unknown)
+
+
 def rate(points, **limits):
     cam = Cam(id=1, points=points, slave_axis=1)
     usage = usage_of(cam, Binding(Project(axis=[Axis(node=1, **limits)], cam=[cam])))

@@ -60,7 +60,9 @@ def _assumptions(report: Report) -> str:
             f"MC_CamIn scales the master by {usage.master_scaling:g}, the slave by {usage.slave_scaling:g}."
         )
     if usage.unknown:
-        notes.append(f"Taken as neutral, since they are not constants: {', '.join(usage.unknown)}.")
+        notes.append(
+            f"Not constants, so taken as unscaled, unshifted and absolute: {', '.join(usage.unknown)}."
+        )
     return " ".join(notes)
 
 

@@ -8,7 +8,8 @@ from builder.motion.cam_shape import CamShape
 from builder.project.binding import Binding, BoundBlock
 from builder.project.model import Axis, Cam
 
-_PLACEMENT = {"MasterScaling": 1.0, "SlaveScaling": 1.0, "MasterOffset": 0.0, "SlaveOffset": 0.0}
+_PLACEMENT = ("MasterScaling", "SlaveScaling", "MasterOffset", "SlaveOffset")
+_MODES = ("MasterAbsolute", "SlaveAbsolute")
 
 
 class Usage(NamedTuple):
@@ -20,7 +21,7 @@ class Usage(NamedTuple):
     slave_offset: float = 0.0
     master_absolute: bool = True
     slave_absolute: bool = True
-    unknown: tuple[str, ...] = ()  # pins of MC_CamIn that are not constants
+    unknown: tuple[str, ...] = ()  # pins that are not constants
 
     def per_cam_unit(self, order: int, master_speed: float) -> float:
         """What one unit of the cam's position, velocity, acceleration or jerk is on the slave axis."""
@@ -52,14 +53,20 @@ def usage_of(cam: Cam, binding: Binding) -> Usage:
         return Usage(binding.project.axis_at(cam.slave_axis or 0), cam.master_axis)
     slave, master = (int(cam_in.constant(pin) or 0) for pin in ("Axis", "Master"))
     select = _block(binding, "MC_CamTableSelect", cam, slave)
-    absolute = [select is None or select.constant(pin) != 0 for pin in ("MasterAbsolute", "SlaveAbsolute")]
-    scalings_and_offsets = [abs(cam_in.constant(pin) or 0) or usual for pin, usual in _PLACEMENT.items()]
-    master_scaling, slave_scaling, master_offset, slave_offset = scalings_and_offsets
+    pins = {pin: cam_in.constant(pin) for pin in _PLACEMENT}
+    pins |= {pin: select.constant(pin) for pin in _MODES if select}
+    master_absolute, slave_absolute = (pins.get(pin) != 0 for pin in _MODES)
+    master_scaling, slave_scaling, master_offset, slave_offset = (abs(pins[pin] or 0) for pin in _PLACEMENT)
     return Usage(
         binding.project.axis_at(slave),
         cam.master_axis or master or None,
-        *(master_scaling, slave_scaling, master_offset, slave_offset, absolute[0], absolute[1]),
-        unknown=tuple(pin for pin in _PLACEMENT if cam_in.constant(pin) is None),
+        master_scaling or 1.0,
+        slave_scaling or 1.0,
+        master_offset * master_absolute,  # a relative axis ignores its offset
+        slave_offset * slave_absolute,
+        master_absolute,
+        slave_absolute,
+        unknown=tuple(pin for pin, value in pins.items() if value is None),
     )
 
 
