@@ -1,10 +1,12 @@
 """Small widgets and habits that all views share."""
 
 import html
+from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -70,6 +72,14 @@ def style_as_list(table: QTableView) -> None:
     header.setStretchLastSection(True)
     header.setHighlightSections(False)
     header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+
+
+def combo_box(values: Mapping[str, object]) -> QComboBox:
+    """It shows the keys; its current data is the chosen value."""
+    box = QComboBox()
+    for title, value in values.items():
+        box.addItem(title, value)
+    return box
 
 
 def toggle_button(text: str) -> QPushButton:

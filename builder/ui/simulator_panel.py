@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from builder.controller.registers import RunCommand
 from builder.editors.document import Document
 from builder.editors.fields import Group
-from builder.editors.widgets import Scroller, label, row, toggle_button
+from builder.editors.widgets import Scroller, combo_box, label, row, toggle_button
 from builder.fieldbus.asda import Alarm, describe_alarm
 from builder.project.signals import ENCODER, AxisField, AxisSignal, PanelSignal, Signal
 from builder.ui import rewind
@@ -63,9 +63,7 @@ class SimulatorPanel(Scroller):
         self._list_axes()
 
     def _pace_group(self) -> Group:
-        self.pace, self.clock = QComboBox(), label("–")
-        for text, factor in _PACES.items():
-            self.pace.addItem(text, factor)
+        self.pace, self.clock = combo_box(_PACES), label("–")
         self.pace.setCurrentText("Real time")
         self.pause, self.step = toggle_button("Pause"), QPushButton("One cycle")
         self.power_cycle = QPushButton("Power cycle")

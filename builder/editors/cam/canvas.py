@@ -10,6 +10,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from builder.editors.cam.overlay import Overlay
 from builder.editors.cam.plots import CamPlots, Frame
 from builder.editors.cam.state import CamState
+from builder.editors.grid import round_step
 from builder.motion.cam_laws import Floats
 from builder.motion.cam_shape import JERK, ORDERS, POSITION
 from builder.project.cams import edits
@@ -58,9 +59,7 @@ class CamCanvas(CamPlots):
         """Of the master and the value: the grid while snapping, or else a round number under a pixel."""
         if not self.snapping:
             return [10.0 ** math.floor(math.log10(size)) for size in self.frame(order).per_pixel]
-        sizes = [_SNAP_PIXELS * size for size in self.frame(order).per_pixel]
-        decades = [10.0 ** math.floor(math.log10(size)) for size in sizes]
-        return [next(n * d for n in (1, 2, 5, 10) if n * d >= s) for s, d in zip(sizes, decades, strict=True)]
+        return [round_step(_SNAP_PIXELS * size) for size in self.frame(order).per_pixel]
 
     def _show_stored(self) -> None:
         shape, self._grip = self._state.shape, None

@@ -11,6 +11,7 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from builder.editors.cnc.camera import Camera
+from builder.editors.grid import round_step
 from builder.editors.theme import theme
 from builder.gcode.toolpath import Toolpath
 from builder.motion.cam_laws import Floats, Indices
@@ -103,9 +104,7 @@ def draw_box(painter: QPainter, camera: Camera, low: Floats, high: Floats) -> No
 
 
 def grid_step(camera: Camera) -> float:
-    least = 28 / camera.scale
-    decade = 10.0 ** math.floor(math.log10(least))
-    return next(n * decade for n in (1, 2, 5, 10) if n * decade >= least)
+    return round_step(28 / camera.scale)
 
 
 def draw_grid(painter: QPainter, camera: Camera, low: Floats, high: Floats) -> None:

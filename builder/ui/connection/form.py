@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidg
 from builder.controller.datatypes import format_number
 from builder.controller.modbus import TCP_PORT
 from builder.controller.serial_format import BAUDS, CONTROLLER_FORMATS, MOTION_STATION, SerialFormat
-from builder.editors.widgets import column, label, row
+from builder.editors.widgets import column, combo_box, label, row
 from builder.errors import UserError, sentence
 from builder.link.profiles import library
 from builder.link.profiles.profile import Profile
@@ -19,20 +19,13 @@ _FORMATS = {"ascii": ("7E1", "7O1", "7N1", "7E2", "7N2", "8N1"), "rtu": ("8N2", 
 _WORD_ORDERS = {"As the device comes": "", "Low word first": "low-first", "High word first": "high-first"}
 
 
-def _choice(items: dict[str, str]) -> QComboBox:
-    box = QComboBox()
-    for title, value in items.items():
-        box.addItem(title, value)
-    return box
-
-
 class TargetForm(QWidget):
     edited = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.device = _choice({"DVP10MC11T, motion module": ""})
-        self.kind, self.words = _choice(_KINDS), _choice(_WORD_ORDERS)
+        self.device = combo_box({"DVP10MC11T, motion module": ""})
+        self.kind, self.words = combo_box(_KINDS), combo_box(_WORD_ORDERS)
         self.host, self.timeout = (
             QLineEdit(placeholderText="Name or IP address"),
             QLineEdit(placeholderText="usual"),

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QPushButton, QVBoxLayout, QWidget
 
 from builder.editors.fields import Group, NumberField
 from builder.editors.theme import theme
-from builder.editors.widgets import Scroller, label, row, set_tone
+from builder.editors.widgets import Scroller, combo_box, label, row, set_tone
 from builder.errors import UserError
 from builder.link.connection import Connection
 from builder.link.profiles import commands
@@ -86,9 +86,7 @@ class DrivePanel(Scroller):
     def _add_field(self, group: Group, profile: Profile, name: str) -> NumberField | QComboBox:
         choice = profile.file.choices.get(name)
         if choice and choice.values:
-            box = QComboBox()
-            for title, value in choice.values.items():
-                box.addItem(title, value)
+            box = combo_box(choice.values)
             group.add(choice.meaning or name, box)
             return box
         if choice:
