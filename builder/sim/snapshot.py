@@ -1,6 +1,6 @@
 """Remembers what every changeable object of a simulation holds, and puts it back in place.
 
-Blocks are closures over views of the memory, so the objects cannot be copied. But they can be refilled.
+Blocks are bound to views of the memory, so the objects cannot be copied. But they can be refilled.
 """
 
 from collections import deque

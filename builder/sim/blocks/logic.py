@@ -1,12 +1,16 @@
 """The logic instructions that keep no state.
 
-Programs hold thousands of these, so each is a closure over its cells, with nothing to look up in a scan.
+Programs hold thousands of these, so each is a function bound to one flat tuple, with nothing to look up in
+a scan. Closures take three times the memory, and a large program's then outgrow the processor's cache.
 """
 
 import math
 import operator
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
+from types import MethodType
+from typing import Any
 
 from builder.controller.datatypes import REAL_MAX, DataType, to_single
 from builder.controller.instructions.logic import SUFFIXES
@@ -15,6 +19,7 @@ from builder.sim.blocks.life_cycle import BEHAVIOURS, Scan
 from builder.sim.blocks.wiring import Pins
 
 Operation = Callable[..., float]
+Terms = tuple[Any, ...]
 
 
 def _quotient(dividend: int, divisor: int) -> int:
@@ -30,92 +35,60 @@ def _real_remainder(dividend: float, divisor: float) -> float:
     return math.fmod(dividend, divisor) if math.isfinite(dividend) else math.nan
 
 
-def _integer(operation: Callable[[int, int], int], pins: Pins, _context: Context) -> Scan:
-    (en, en_at), (a, a_at), (b, b_at), (d, d_at) = pins.cells("EN S1 S2 D")
-    half = -int(pins.instruction.pin("D").type.low)
-    mask, divides = 2 * half - 1, operation in (_quotient, _remainder)
-
-    def scan() -> None:
-        if en[en_at] and (not divides or b[b_at]):
-            d[d_at] = (operation(a[a_at], b[b_at]) + half & mask) - half
-
-    return scan
+def _bind(scan: Callable[[Terms], None], names: str, given: Terms, pins: Pins, _context: Context) -> Scan:
+    """The terms are those given, then a view and a slot for each pin. A method is quicker than a partial."""
+    return MethodType(scan, (*given, *chain.from_iterable(pins.cells(names))))
 
 
-def _real(operation: Operation, pins: Pins, _context: Context) -> Scan:
+def _integer(terms: Terms) -> None:
+    operation, divides, half, mask, en, en_at, a, a_at, b, b_at, d, d_at = terms
+    if en[en_at] and (not divides or b[b_at]):
+        d[d_at] = (operation(a[a_at], b[b_at]) + half & mask) - half
+
+
+def _real(terms: Terms) -> None:
     """Rounding a double result to single gives what single arithmetic gives, for + - * / and the root."""
-    (en, en_at), (a, a_at), (b, b_at), (d, d_at) = pins.cells("EN S1 S2 D")
-    divides = operation in (operator.truediv, _real_remainder)
-
-    def scan() -> None:
-        if en[en_at] and (not divides or b[b_at]):
-            result = operation(a[a_at], b[b_at])
-            d[d_at] = result if -REAL_MAX <= result <= REAL_MAX else to_single(result)
-
-    return scan
+    operation, divides, en, en_at, a, a_at, b, b_at, d, d_at = terms
+    if en[en_at] and (not divides or b[b_at]):
+        result = operation(a[a_at], b[b_at])
+        d[d_at] = result if -REAL_MAX <= result <= REAL_MAX else to_single(result)
 
 
-def _gate(operation: Operation, pins: Pins, _context: Context) -> Scan:
-    (en, en_at), (a, a_at), (b, b_at), (q, q_at) = pins.cells("EN S1 S2 Q")
-
-    def scan() -> None:
-        if en[en_at]:
-            q[q_at] = operation(a[a_at], b[b_at])
-
-    return scan
+def _gate(terms: Terms) -> None:
+    operation, en, en_at, a, a_at, b, b_at, q, q_at = terms
+    if en[en_at]:
+        q[q_at] = operation(a[a_at], b[b_at])
 
 
-def _unary(operation: Operation, result: str, pins: Pins, _context: Context) -> Scan:
-    (en, en_at), (s, s_at), (d, d_at) = pins.cells(f"EN S {result}")
-
-    def scan() -> None:
-        if en[en_at]:
-            d[d_at] = operation(s[s_at])
-
-    return scan
+def _unary(terms: Terms) -> None:
+    operation, en, en_at, s, s_at, d, d_at = terms
+    if en[en_at]:
+        d[d_at] = operation(s[s_at])
 
 
-def _compare(pins: Pins, _context: Context) -> Scan:
-    (en, en_at), (a, a_at), (b, b_at), (lt, lt_at), (gt, gt_at), (eq, eq_at) = pins.cells("EN S1 S2 LT GT EQ")
-
-    def scan() -> None:
-        if en[en_at]:
-            first, second = a[a_at], b[b_at]
-            lt[lt_at], gt[gt_at], eq[eq_at] = first < second, first > second, first == second
-
-    return scan
+def _compare(terms: Terms) -> None:
+    en, en_at, a, a_at, b, b_at, lt, lt_at, gt, gt_at, eq, eq_at = terms
+    if en[en_at]:
+        first, second = a[a_at], b[b_at]
+        lt[lt_at], gt[gt_at], eq[eq_at] = first < second, first > second, first == second
 
 
-def _compare_zone(pins: Pins, _context: Context) -> Scan:
-    (en, en_at), (s, s_at), (low, low_at), (high, high_at), (q, q_at), (nq, nq_at) = pins.cells(
-        "EN S Low High Q nQ"
-    )
-
-    def scan() -> None:
-        if en[en_at]:
-            inside = low[low_at] <= s[s_at] <= high[high_at]
-            q[q_at], nq[nq_at] = inside, not inside
-
-    return scan
+def _compare_zone(terms: Terms) -> None:
+    en, en_at, s, s_at, low, low_at, high, high_at, q, q_at, nq, nq_at = terms
+    if en[en_at]:
+        inside = low[low_at] <= s[s_at] <= high[high_at]
+        q[q_at], nq[nq_at] = inside, not inside
 
 
-def _latch(level: int, pins: Pins, _context: Context) -> Scan:
-    (en, en_at), (q, q_at) = pins.cells("EN Q")
-
-    def scan() -> None:
-        if en[en_at]:
-            q[q_at] = level
-
-    return scan
+def _latch(terms: Terms) -> None:
+    level, en, en_at, q, q_at = terms
+    if en[en_at]:
+        q[q_at] = level
 
 
-def _coil(pins: Pins, _context: Context) -> Scan:
-    (en, en_at), (q, q_at) = pins.cells("EN Q")
-
-    def scan() -> None:
-        q[q_at] = en[en_at]
-
-    return scan
+def _coil(terms: Terms) -> None:
+    en, en_at, q, q_at = terms
+    q[q_at] = en[en_at]
 
 
 def _cut_to(type: DataType, value: float) -> int:
@@ -133,24 +106,34 @@ _ARITHMETIC: dict[str, tuple[Callable[[int, int], int], Operation]] = {
     "DIV": (_quotient, operator.truediv),
     "MOD": (_remainder, _real_remainder),
 }
+_CONVERSIONS: dict[str, Operation] = {
+    **{f"MOV{suffix}": operator.pos for suffix in SUFFIXES.values()},
+    "SQRT_R": _root,
+    "Real_To_Int": partial(_cut_to, DataType.INT),
+    "Real_To_DInt": partial(_cut_to, DataType.DINT),
+    "Int_To_Real": float,
+    "DInt_To_Real": float,
+}
+
+
+def _enter(name: str, scan: Callable[[Terms], None], pins: str, *given: object) -> None:
+    BEHAVIOURS[name] = partial(_bind, scan, pins, given)
+
+
 for _stem, (_on_integers, _on_reals) in _ARITHMETIC.items():
-    BEHAVIOURS[_stem] = BEHAVIOURS[f"{_stem}_DI"] = partial(_integer, _on_integers)
-    BEHAVIOURS[f"{_stem}_R"] = partial(_real, _on_reals)
+    _divides = _stem in ("DIV", "MOD")
+    _enter(_stem, _integer, "EN S1 S2 D", _on_integers, _divides, 2**15, 2**16 - 1)
+    _enter(f"{_stem}_DI", _integer, "EN S1 S2 D", _on_integers, _divides, 2**31, 2**32 - 1)
+    _enter(f"{_stem}_R", _real, "EN S1 S2 D", _on_reals, _divides)
 for _suffix in SUFFIXES.values():
-    BEHAVIOURS[f"CMP{_suffix}"] = _compare
-    BEHAVIOURS[f"ZCP{_suffix}"] = _compare_zone
-    BEHAVIOURS[f"MOV{_suffix}"] = partial(_unary, operator.pos, "D")
-BEHAVIOURS.update(
-    AND=partial(_gate, operator.and_),
-    OR=partial(_gate, operator.or_),
-    XOR=partial(_gate, operator.xor),
-    NOT=partial(_unary, operator.not_, "Q"),
-    SET=partial(_latch, 1),
-    RESET=partial(_latch, 0),
-    OUT=_coil,
-    SQRT_R=partial(_unary, _root, "D"),
-    Real_To_Int=partial(_unary, partial(_cut_to, DataType.INT), "D"),
-    Real_To_DInt=partial(_unary, partial(_cut_to, DataType.DINT), "D"),
-    Int_To_Real=partial(_unary, float, "D"),
-    DInt_To_Real=partial(_unary, float, "D"),
-)
+    _enter(f"CMP{_suffix}", _compare, "EN S1 S2 LT GT EQ")
+    _enter(f"ZCP{_suffix}", _compare_zone, "EN S Low High Q nQ")
+for _name, _operation in _CONVERSIONS.items():
+    _enter(_name, _unary, "EN S D", _operation)
+_enter("AND", _gate, "EN S1 S2 Q", operator.and_)
+_enter("OR", _gate, "EN S1 S2 Q", operator.or_)
+_enter("XOR", _gate, "EN S1 S2 Q", operator.xor)
+_enter("NOT", _unary, "EN S Q", operator.not_)
+_enter("SET", _latch, "EN Q", 1)
+_enter("RESET", _latch, "EN Q", 0)
+_enter("OUT", _coil, "EN Q")
