@@ -14,6 +14,7 @@ from builder import collector
 from builder.project import writer
 from builder.project.model import Project
 from builder.project.reader import ProjectFile
+from builder.ui.pages import BUILDERS
 from builder.ui.window import MainWindow
 
 
@@ -24,6 +25,9 @@ def window_with(project: Project) -> Iterator[MainWindow]:
         os.environ["XDG_STATE_HOME"] = folder  # for the spare copies
         window = MainWindow(QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat))
         window.show()
+        for name in BUILDERS:  # as the program does in its first idle second
+            window.pages.page(name)
+        settle(window)
         collector.spare_what_exists()
         file = ProjectFile.of(writer.render(project).encode(), "benchmark")
         window.files.adopt(file, file.read())

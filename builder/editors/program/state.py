@@ -11,7 +11,7 @@ from builder.errors import UserError
 from builder.project.model import Program, Project
 from builder.project.problems import KeyPath, Problem
 
-_SLICE_SECONDS = 0.015
+_SLICE_SECONDS = 0.008
 _AT_ONCE = 300  # blocks
 
 
