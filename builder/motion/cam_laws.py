@@ -82,11 +82,11 @@ def spline_velocities(length: Floats, slope: Floats, in_spline: NDArray[np.bool_
     free = np.isnan(known) & (weight[:-1] + weight[1:] > 0)
     below, above = weight[:-1] * free, weight[1:] * free
     diagonal = np.where(free, 2 * (below + above), 1.0)
-    right = np.where(free, pull[:-1] + pull[1:], np.nan_to_num(known))
+    right = np.where(free, pull[:-1] + pull[1:], np.where(np.isnan(known), 0.0, known))
     span = slice(max(free.argmax() - 1, 0), len(free) - free[::-1].argmax() + 1)
     factors, values = [], []  # the two sweeps of a tridiagonal system
     factor = value = 0.0
-    for b, d, a, r in np.array([below, diagonal, above, right])[:, span].T.tolist():
+    for b, d, a, r in zip(*(row[span].tolist() for row in (below, diagonal, above, right)), strict=True):
         pivot = d - b * factor
         factors.append(factor := a / pivot)
         values.append(value := (r - b * value) / pivot)

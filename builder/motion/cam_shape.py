@@ -82,8 +82,8 @@ class CamShape:
     @cached_property
     def orders_taken(self) -> Indices:
         """How many of each point's derivatives a law beside it takes."""
-        taken = ORDER_TAKEN[self.laws]
-        return np.asarray(np.maximum(np.append(taken, 0), np.insert(taken, 0, 0)))
+        taken = np.concatenate([[0], ORDER_TAKEN[self.laws], [0]])
+        return np.asarray(np.maximum(taken[:-1], taken[1:]))
 
     def segment_at(self, masters: Floats | float) -> Indices:
         return np.asarray(np.searchsorted(self.masters[1:-1], masters, "right"))
@@ -97,7 +97,7 @@ class CamShape:
     def grid(self, steps: int, segments: Indices | None = None) -> tuple[Indices, Floats]:
         """For `along`: so many equal steps through each segment, both ends included."""
         chosen = np.arange(len(self.laws)) if segments is None else segments
-        return np.repeat(chosen, steps + 1), np.tile(np.linspace(0, 1, steps + 1), len(chosen))
+        return np.repeat(chosen, steps + 1), np.tile(np.arange(steps + 1) / steps, len(chosen))
 
     def along(self, segments: Indices, u: Floats) -> Floats:
         """As `at`, for places given as a segment and a share of it."""
@@ -127,24 +127,24 @@ class CamShape:
     def _settle_ends(self, settled: Floats | None) -> None:
         """The laws that leave the least freedom come first, and the others join them."""
         laws, slopes = self.laws, self.rises / self.lengths
-        line = laws == Law.LINE
+        line = laws == Law.LINE.value  # NumPy is slow to take in an enum
         for sides, end in ((self.starts, 0), (self.ends, 1)):
             sides[0, line], sides[1, line] = slopes[line], 0.0
             for law in self._waves:
                 own, peak = laws == law, round(WAVES[law].ends[ACCELERATION, end], 12)
                 sides[0, own], sides[1, own] = 0.0, peak * slopes[own] / self.lengths[own]
-        if (spline := laws == Law.SPLINE).any():
+        if (spline := laws == Law.SPLINE.value).any():
             known = self._at_points(0)
             known = known if settled is None else np.where(np.isnan(known), settled, known)
             velocities = spline_velocities(self.lengths, slopes, spline, known)
             self._settle_cubics(spline, slopes, velocities)
-        if (cubic := laws == Law.POLY3).any():
+        if (cubic := laws == Law.POLY3.value).any():
             self._settle_cubics(cubic, slopes, np.nan_to_num(self._at_points(0)))
-        free = (laws == Law.POLY5) | (laws == Law.POLY7)
-        for row in (0, 1):
-            values = np.nan_to_num(self._at_points(row))
-            np.copyto(self.starts[row], values[:-1], where=free)
-            np.copyto(self.ends[row], values[1:], where=free)
+        if (free := (laws == Law.POLY5.value) | (laws == Law.POLY7.value)).any():
+            for row in (0, 1):
+                values = np.nan_to_num(self._at_points(row))
+                np.copyto(self.starts[row], values[:-1], where=free)
+                np.copyto(self.ends[row], values[1:], where=free)
 
     def _settle_cubics(self, own: np.ndarray, slopes: Floats, velocities: Floats) -> None:
         v0, v1 = velocities[:-1], velocities[1:]

@@ -39,6 +39,8 @@ class Overlay:
             return
         jumps, captions = jump_orders(shape), self.captions()
         bands = self._chosen_segments(shape)
+        marked_points = self._points_to_mark(shape)
+        live = None if self.live is None else shape.at([self.live])[:, 0]
         for order in ORDERS:
             frame = self._plots.frame(order)
             painter.setClipRect(frame.box)
@@ -55,11 +57,11 @@ class Overlay:
                 marked = np.append(marked, (shape.masters[:-1] + shape.lengths / 2)[parabolas(shape)])
             self._paint_jumps(painter, frame, marked, "warning" if order == ACCELERATION else "error")
             if order != JERK:
-                self._paint_points(painter, frame, shape, order)
-            if self.live is not None:
+                self._paint_points(painter, frame, shape, order, marked_points)
+            if self.live is not None and live is not None:
                 painter.setPen(QPen(theme.color("surface"), 1.5))
                 painter.setBrush(theme.color("text"))
-                painter.drawEllipse(frame.place(self.live, shape.at([self.live])[order, 0]), 5.5, 5.5)
+                painter.drawEllipse(frame.place(self.live, live[order]), 5.5, 5.5)
 
     def _chosen_segments(self, shape: CamShape) -> list[list[float]]:
         """The left and right edge of each run of them."""
@@ -72,8 +74,8 @@ class Overlay:
 
     def _paint_lines(self, painter: QPainter, frame: Frame, order: int) -> None:
         box = frame.box
-        painter.setPen(QPen(theme.color("error", 190), 1, Qt.PenStyle.DashLine))
         for y in (frame.place(0, limit).y() for limit in self.limits[order]):
+            painter.setPen(QPen(theme.color("error", 190), 1, Qt.PenStyle.DashLine))
             painter.drawLine(QLineF(box.left(), y, box.right(), y))
         for master, color in (
             (self.cursor, theme.color("muted", 130)),
@@ -132,15 +134,17 @@ class Overlay:
             painter.fillRect(QRectF(x - 2, frame.box.top(), 4, frame.box.height()), theme.color(tone, 45))
             painter.drawPolygon([QPointF(x, y - 10), QPointF(x - 6, y), QPointF(x + 6, y)])
 
-    def _paint_points(self, painter: QPainter, frame: Frame, shape: CamShape, order: int) -> None:
-        in_view, chosen = (
-            range(*np.searchsorted(shape.masters, [frame.left, frame.right])),
-            set(self.selection),
-        )
+    def _points_to_mark(self, shape: CamShape) -> list[int]:
+        frame = self._plots.frame(0)
+        in_view = range(*shape.masters.searchsorted([frame.left, frame.right]).tolist())
         shown = list(in_view) if len(in_view) <= _MOST_MARKS else [n for n in self.selection if n in in_view]
-        shown = [n for n in shown[:: 1 + len(shown) // (_MOST_MARKS + 1)] if shape.orders_taken[n] >= order]
-        color = theme.colors.of_series(order)
-        for index in shown:
+        return shown[:: 1 + len(shown) // (_MOST_MARKS + 1)]
+
+    def _paint_points(
+        self, painter: QPainter, frame: Frame, shape: CamShape, order: int, points: list[int]
+    ) -> None:
+        color, chosen = theme.colors.of_series(order), set(self.selection)
+        for index in (n for n in points if shape.orders_taken[n] >= order):
             selected, place = (
                 index in chosen,
                 frame.place(shape.masters[index], shape.point_values[order, index]),

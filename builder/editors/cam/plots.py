@@ -61,6 +61,12 @@ class Frame(NamedTuple):
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def boundingRect(self) -> QRectF:
+        """Qt asks several times in each repaint, and pyqtgraph's general answer is slow."""
+        if self.grid is False or (view := self.linkedView()) is None:
+            return QRectF(super().boundingRect())
+        return QRectF(self.mapRectFromParent(self.geometry() | view.geometry()))
+
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         texts = (f"{round(value / spacing) * spacing * scale + 0.0:.7g}" for value in values)
         return [short(float(text)) if len(text) > 6 and "0000" in text else text for text in texts]
