@@ -132,8 +132,8 @@ def test_a_paused_row_stays_the_running_one_with_its_distance_to_go(serve):
         now = stream.progress
         assert (now.line, now.buffered, now.to_go[0] + now.position[0]) == (1, 2, pytest.approx(900))
         master.ask("05 0802 FF00")
-        # The axes are read in turn, so the stop can fall between the two.
-        with pytest.raises(UserError, match=r"ended at or after row 2: axis [12] is in StandStill"):
+        eventually(lambda: master.word(0xE11E) != 9)  # or the stop could fall between the two axes' reads
+        with pytest.raises(UserError, match="ended at or after row 2: axis 1 is in StandStill"):
             feed(stream, link)
 
 
