@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QPushButton, QTableView, QVBoxLayout, QWidget
 from builder import spreadsheet
 from builder.editors import file_dialogs
 from builder.editors.document import Document
-from builder.editors.tables import Index, ListModel, compact
+from builder.editors.tables import Index, ListModel, compact_list
 from builder.editors.theme import theme
 from builder.editors.widgets import label, row, tooltip
 
@@ -52,11 +52,7 @@ class LogView(QWidget, Generic[T]):
         self._rows: dict[int, LogRow] = {}
         self.model, self.table = _Model(self._headings, self._row_at), QTableView()
         self.table.setModel(self.model)
-        compact(self.table)
-        self.table.verticalHeader().hide()
-        self.table.horizontalHeader().setStretchLastSection(True)
-        for column, digits in enumerate(widths.values()):
-            self.table.setColumnWidth(column, digits * self.fontMetrics().horizontalAdvance("0"))
+        compact_list(self.table, *widths.values())
         self.summary, self.clear, self.save = (
             label(tone="muted"),
             QPushButton("Clear"),

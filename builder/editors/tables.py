@@ -43,6 +43,19 @@ def compact(table: QTableView) -> None:
     rows.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
 
+def compact_list(table: QTableView, *digits: int) -> None:
+    """As `compact`, without the numbers. The last column takes the room that is left."""
+    compact(table)
+    table.verticalHeader().hide()
+    table.horizontalHeader().setStretchLastSection(True)
+    set_widths(table, *digits)
+
+
+def set_widths(table: QTableView, *digits: int) -> None:
+    for column, count in enumerate(digits):
+        table.setColumnWidth(column, count * table.fontMetrics().horizontalAdvance("0"))
+
+
 def finish_editing(view: QAbstractItemView) -> None:
     """Stores the cell that is still open."""
     if view.state() is QAbstractItemView.State.EditingState and view.isAncestorOf(

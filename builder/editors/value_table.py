@@ -67,7 +67,3 @@ class ValueTable(QTableView):
     @property
     def chosen_rows(self) -> set[int]:
         return {index.row() for index in self.selectionModel().selectedRows()}
-
-    def set_widths(self, *digits: int) -> None:
-        for column, count in enumerate(digits):
-            self.setColumnWidth(column, count * self.fontMetrics().horizontalAdvance("0"))

@@ -102,11 +102,12 @@ class SimulatorPanel(Scroller):
         return group
 
     def _fault_group(self) -> Group:
-        self.axis, self.alarm = QComboBox(), QComboBox()
+        self.axis, self.alarm = (
+            QComboBox(),
+            combo_box({describe_alarm(alarm): alarm.value for alarm in Alarm}),
+        )
         for box in (self.axis, self.alarm):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        for alarm in Alarm:
-            self.alarm.addItem(describe_alarm(alarm), alarm.value)
         self.raise_alarm, self.end_alarm = QPushButton("Raise"), QPushButton("End cause")
         self.end_alarm.setToolTip(
             "The drive keeps its alarm until MC_Reset, which succeeds once the cause is gone."

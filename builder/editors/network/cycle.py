@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QComboBox, QSpinBox, QToolTip, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSpinBox, QToolTip, QVBoxLayout, QWidget
 
 from builder.editors.fields import StoringField
 from builder.editors.network.state import NetworkState
 from builder.editors.theme import theme
-from builder.editors.widgets import label, row, set_tone, tooltip
+from builder.editors.widgets import combo_box, label, row, set_tone, tooltip
 from builder.fieldbus import cia301, cyclic
 from builder.project import parameters
 from builder.project.network.budget import Budget, Slot, budget
@@ -104,9 +104,8 @@ class CyclePanel(QWidget):
     def __init__(self, state: NetworkState) -> None:
         super().__init__()
         self._state, self.time_line = state, TimeLine()
-        self.bit_rate, self.scan = QComboBox(), QSpinBox(maximum=65535, singleStep=100, suffix=" µs")
-        for rate in cia301.BIT_RATES[::-1]:
-            self.bit_rate.addItem(f"{rate} kbit/s", rate)
+        self.bit_rate = combo_box({f"{rate} kbit/s": rate for rate in cia301.BIT_RATES[::-1]})
+        self.scan = QSpinBox(maximum=65535, singleStep=100, suffix=" µs")
         self.cycle = StoringField(
             parameters.SYNC_CYCLE, lambda ms: self._store(sync_cycle_ms=ms), state.told.emit
         )

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 from builder.editors.fields import Group, StoringField
 from builder.editors.network.catalogue import devices_of
 from builder.editors.network.state import NetworkState
-from builder.editors.widgets import column, label, row
+from builder.editors.widgets import column, combo_box, label, row
 from builder.errors import UserError
 from builder.fieldbus.drive_fit import MODE_NAMES
 from builder.project import parameters
@@ -46,10 +46,14 @@ class NodePanel(QWidget):
         self.heartbeat = StoringField(
             parameters.HEARTBEAT, lambda ms: state.store("Change heartbeat", heartbeat_ms=ms), state.told.emit
         )
-        self.name, self.device, self.mode = QLineEdit(), QComboBox(), QComboBox()
+        self.name, self.device = QLineEdit(), QComboBox()
         self.device.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        for key, mode in MODES.items():
-            self.mode.addItem(MODE_NAMES[mode].capitalize() if mode else "Whichever it has", key)
+        self.mode = combo_box(
+            {
+                MODE_NAMES[mode].capitalize() if mode else "Whichever it has": key
+                for key, mode in MODES.items()
+            }
+        )
         self.notes, self.live = QPlainTextEdit(readOnly=True), label(wrap=True)
         group.add("Node ID", row(self.node, None))
         group.add("Name", self.name)

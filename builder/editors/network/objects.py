@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from builder.editors.network.state import NetworkState
-from builder.editors.tables import Index, ListModel
+from builder.editors.tables import Index, ListModel, set_widths
 from builder.editors.theme import theme
 from builder.editors.value_table import ValueTable
 from builder.editors.widgets import row, tooltip
@@ -86,7 +86,7 @@ class ObjectBrowser(QWidget):
         super().__init__()
         self._state, self.model, self._can_read = state, ObjectModel(state), False
         self.table = ValueTable(self.model)
-        self.table.set_widths(10, 40, 15, 7, 5, 14)
+        set_widths(self.table, 10, 40, 15, 7, 5, 14)
         self.search = QLineEdit(
             placeholderText="Search by index or name: 6041, torque, P6-10", clearButtonEnabled=True
         )

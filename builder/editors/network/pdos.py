@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QTreeWidget, QTreeWidgetItem, QWidget
 from builder.editors.fields import StoringField
 from builder.editors.network.rows import OBJECT, VALUE, ObjectRows, Row
 from builder.editors.network.state import NetworkState
+from builder.editors.tables import set_widths
 from builder.editors.value_table import ValueTable
 from builder.editors.widgets import column, label, row, set_tone
 from builder.fieldbus import cia301
@@ -48,7 +49,7 @@ class PdoPanel(QWidget):
         self.table = ValueTable(
             self.model, lambda: self.model.completions(self._is_mappable), "6041, or a name"
         )
-        self.table.set_widths(16, 34, 14)
+        set_widths(self.table, 16, 34, 14)
         self.cob_id = StoringField(
             _COB_ID, lambda value: self._change("Change COB-ID", cob_id=value), state.told.emit, optional=True
         )

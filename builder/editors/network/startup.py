@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from builder.editors.network.rows import ObjectRows, Row
 from builder.editors.network.state import NetworkState
+from builder.editors.tables import set_widths
 from builder.editors.value_table import ValueTable
 from builder.editors.widgets import label
 from builder.fieldbus.description import Variable
@@ -18,7 +19,7 @@ class StartupPanel(QWidget):
         self.table = ValueTable(
             self.model, lambda: self.model.completions(lambda v: v.writable), "6065, or a name"
         )
-        self.table.set_widths(16, 48, 16)
+        set_widths(self.table, 16, 48, 16)
         layout = QVBoxLayout(self)
         layout.addWidget(
             label(

@@ -15,7 +15,14 @@ from builder.editors import file_dialogs
 from builder.editors.document import Document
 from builder.editors.page import Offers, Page
 from builder.editors.symbols.model import SymbolModel
-from builder.editors.tables import ChoiceDelegate, Index, ListModel, TextDelegate, compact, finish_editing
+from builder.editors.tables import (
+    ChoiceDelegate,
+    Index,
+    ListModel,
+    TextDelegate,
+    compact_list,
+    finish_editing,
+)
 from builder.editors.theme import theme
 from builder.editors.widgets import column, label, row
 from builder.errors import UserError
@@ -64,11 +71,7 @@ class SymbolEditor(Page):
             (self.uses, self._references, (12, 14, 8)),
         ):
             view.setModel(model)
-            compact(view)
-            view.verticalHeader().hide()
-            view.horizontalHeader().setStretchLastSection(True)
-            for index, digits in enumerate(widths):
-                view.setColumnWidth(index, digits * self.fontMetrics().horizontalAdvance("0"))
+            compact_list(view, *widths)
         self.table.setItemDelegate(TextDelegate(self))
         self.table.setItemDelegateForColumn(
             2, ChoiceDelegate(self, ["", *(each.name.lower() for each in DataType)])

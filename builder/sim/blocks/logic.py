@@ -122,8 +122,9 @@ def _enter(name: str, scan: Callable[[Terms], None], pins: str, *given: object) 
 
 for _stem, (_on_integers, _on_reals) in _ARITHMETIC.items():
     _divides = _stem in ("DIV", "MOD")
-    _enter(_stem, _integer, "EN S1 S2 D", _on_integers, _divides, 2**15, 2**16 - 1)
-    _enter(f"{_stem}_DI", _integer, "EN S1 S2 D", _on_integers, _divides, 2**31, 2**32 - 1)
+    for _type in (DataType.INT, DataType.DINT):
+        _half = -int(_type.low)
+        _enter(_stem + SUFFIXES[_type], _integer, "EN S1 S2 D", _on_integers, _divides, _half, 2 * _half - 1)
     _enter(f"{_stem}_R", _real, "EN S1 S2 D", _on_reals, _divides)
 for _suffix in SUFFIXES.values():
     _enter(f"CMP{_suffix}", _compare, "EN S1 S2 LT GT EQ")

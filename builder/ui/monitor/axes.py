@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTableView, QVBoxLayout
 
 from builder.controller.states import AxisState
 from builder.editors.document import Document
-from builder.editors.tables import Index, ListModel, compact
+from builder.editors.tables import Index, ListModel, compact_list
 from builder.editors.theme import theme
 from builder.errors import UserError
 from builder.link.naming import Item, in_words
@@ -69,11 +69,7 @@ class AxisOverview(Pane):
         super().__init__()
         self._document, self.model, self.table = document, _Model(session), QTableView()
         self.table.setModel(self.model)
-        compact(self.table)
-        self.table.verticalHeader().hide()
-        self.table.horizontalHeader().setStretchLastSection(True)
-        for column, digits in enumerate((18, 13, 15, 15, 15, 11)):
-            self.table.setColumnWidth(column, digits * self.fontMetrics().horizontalAdvance("0"))
+        compact_list(self.table, 18, 13, 15, 15, 15, 11)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
         layout.addWidget(self.table)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QInputDialog, QSplitter, QStackedWidget, QTabWidge
 
 from builder.editors.document import Document
 from builder.editors.page import Offers, Page
+from builder.editors.tables import set_widths
 from builder.editors.value_table import ValueTable
 from builder.editors.widgets import column
 from builder.project.problems import KeyPath
@@ -64,7 +65,7 @@ class Monitor(Page):
         self._follow_session()
 
     def _arrange(self) -> None:
-        self.table.set_widths(16, 14)
+        set_widths(self.table, 16, 14)
         self.table.setWordWrap(True)
         self.table.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 10)
         self._beside = QStackedWidget()

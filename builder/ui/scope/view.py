@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSplitter
 from builder.editors import file_dialogs
 from builder.editors.document import Document
 from builder.editors.page import Offers, Page
+from builder.editors.tables import set_widths
 from builder.editors.theme import theme
 from builder.editors.value_table import ValueTable
 from builder.editors.widgets import Readout, column
@@ -33,7 +34,7 @@ class Scope(Page):
         self._session, self.state = session, ScopeState(self, document, session)
         self.model, self.controls, self.plots = ChannelModel(self.state), Controls(), Plots()
         self.table = ValueTable(self.model, lambda: self.state.names.known())
-        self.table.set_widths(16, 5, 9, 9, 9)
+        set_widths(self.table, 16, 5, 9, 9, 9)
         self.readout = Readout("A −00000.0000 s   B −00000.0000 s   B − A −0000.0000 s (00000.00 Hz)")
         self.bottom.addWidget(self.readout)
         self.window_of: tuple[float, float] | None = None  # None: it follows the newest samples
