@@ -131,3 +131,11 @@ def test_a_file_with_too_many_channels_can_be_cut_down(user, path):
     QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=place)
     user.press("Del")
     assert user.document.project.scope[0].signals == tuple(f"D{n}" for n in range(1, 18))
+
+
+@pytest.mark.parametrize(("against", "caption"), [("", "time, s"), ("<b>x", "<b>x")])
+def test_the_bottom_axis_says_what_it_shows(user, against, caption):
+    plots = user.window.pages.scope.plots
+    plots.arrange([["<b>x", "y"]], against)
+    label = plots.lanes[-1].plot.getAxis("bottom").label
+    assert (label.isVisible(), label.toPlainText().strip()) == (True, caption)

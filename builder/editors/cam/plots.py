@@ -65,7 +65,8 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         """Qt asks several times in each repaint, and pyqtgraph's general answer is slow."""
         if self.grid is False or (view := self.linkedView()) is None:
             return QRectF(super().boundingRect())
-        return QRectF(self.mapRectFromParent(self.geometry() | view.geometry()))
+        covered = view.geometry().adjusted(0, 0, 0.5, 0.5)  # as the view's own, or the axis line is cut off
+        return QRectF(self.mapRectFromParent(self.geometry() | covered))
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         texts = (f"{round(value / spacing) * spacing * scale + 0.0:.7g}" for value in values)
@@ -100,6 +101,7 @@ class CamPlots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.ci.setContentsMargins(0, 4, 2, 0)
         self.ci.setSpacing(5)
         self.plots = [self._add_plot(order) for order in ORDERS]
+        self.plots[-1].setLabel("bottom", "master position")
         self._curves = [self._add_curve(order) for order in ORDERS]
         self.plots[0].vb.sigResized.connect(self.redraw)
         self.show_scales(None)

@@ -1,5 +1,6 @@
 """Plots stacked over one time axis, or against one of the signals."""
 
+import html
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -57,7 +58,9 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         if self.lanes:
             bottom = self.lanes[-1].plot.getAxis("bottom")
             bottom.setStyle(showValues=True)
-            bottom.setHeight(22)
+            bottom.enableAutoSIPrefix(False)
+            bottom.setLabel(html.escape(against) or "time, s", color=theme.colors.muted)
+            bottom.setHeight(40)
 
     def _lane(self, row: int, names: list[str], colors: dict[str, Any]) -> _Lane:
         plot = self.ci.addPlot(row, 0, enableMenu=False)
