@@ -151,7 +151,11 @@ class Machine:
             rows.append([(cycle + 1) * self.cycle, *(read() for read in readers)])
         return np.array(rows, dtype=float).T
 
-    def error_of(self, id):
+    @property
+    def events(self):
+        return [event.text for event in self.sim.events.kept]
+
+    def error_of(self, id, within=2):
         self.fire(id)
-        self.until(f"{id}.Error", within=2)
+        self.until(f"{id}.Error", within=within)
         return self[f"{id}.ErrorID"]

@@ -24,7 +24,14 @@ TO_PLC, FROM_PLC, EXCHANGE_WORDS = 6000, 6250, 227
 
 FIRST_LATCHED_WORD, MAX_LATCHED_WORDS = 7000, 3000
 FIRST_LATCHED_BIT, MAX_LATCHED_BITS = 3000, 1000
+LATCHED_COUNTS = {LATCHED_WORD_COUNT: MAX_LATCHED_WORDS, LATCHED_BIT_COUNT: MAX_LATCHED_BITS}
 FACTORY_SERIAL_FORMAT = 0x0200  # station 2, 9600 baud, 7E1, ASCII
+
+
+def latched_count_complaint(number: int, value: float) -> str:
+    """Why a D register cannot take this value; nothing if it can."""
+    most = LATCHED_COUNTS.get(number)
+    return "" if most is None or 0 <= value <= most else f"takes 0 to {most}, not {value:g}."
 
 
 class RunCommand(IntEnum):

@@ -11,6 +11,13 @@ DEVICE_TYPE = 0x0402_0192
 REVISION = 0x0200_0001
 ENCODER_PULSES = 1_280_000
 
+# From Delta's manual for the EtherCAT model; the CANopen model is assumed alike.
+CYCLES_MS = range(1, 21)
+LATE_CYCLES = 2  # it stops with AL303 when a set-point is this late
+INTERPOLATION_DIFFERENCE = Entry(0x60C1, 2, "h")  # the next position less the previous one, halved
+MOST_DIFFERENCE = 2**15 - 1
+HOMING_RAMP_SPEED = 50  # 609Ah is assumed to be the milliseconds from rest to so many turns a second
+
 # For each parameter group: how many it has, and which of them are 32 bits wide rather than 16.
 _GROUPS = (
     (62, {*range(4, 8), *range(9, 14), *range(25, 33), *range(35, 43), 44, 47, 48, 51, 52, 54, 55}),
@@ -39,12 +46,23 @@ PARAMETERS = {
 }
 ALARM_CODE = parameter(0, 1)
 
-# Speed and torque limits chosen by software inputs (manual appendix F, questions 3 and 4).
+# How the drive must be set for the bus (manual 3.2.2, and appendix F, questions 1 and 6).
+CONTROL_MODE, CANOPEN_MODE = parameter(1, 1), 0x0B
+NODE_ID, BIT_RATE = parameter(3, 0), parameter(3, 1)
+BIT_RATE_CODES = {125: 0x0003, 250: 0x0103, 500: 0x0203, 1000: 0x0403}
+SYNC_SETTING, USUAL_SYNC_SETTING = parameter(3, 9), 0x5055
+ABSOLUTE_ENCODER = parameter(2, 69)
+KEPT_SETTINGS, KEEPS_GEAR = parameter(3, 12), 0x0100
+
+# Speed and torque limits chosen by digital inputs (manual appendix F, questions 3 and 4).
 LIMITS_ON = parameter(1, 2)
 SPEED_LIMIT_BIT, TORQUE_LIMIT_BIT = 0x01, 0x10
 SPEED_LIMITS = tuple(parameter(1, number) for number in (9, 10, 11))
 TORQUE_LIMITS = tuple(parameter(1, number) for number in (12, 13, 14))
 SOFTWARE_INPUT_MASK, SOFTWARE_INPUTS = parameter(3, 6), parameter(4, 7)
+INPUT_FUNCTIONS = tuple(parameter(2, number) for number in range(10, 18))  # of DI1 to DI8
+NORMALLY_OPEN = 0x100  # without it, an input's function is active while the input is off
+SPEED_CHOICE, TORQUE_CHOICE = (0x14, 0x15), (0x16, 0x17)  # functions; the first is the low bit
 
 # The manual does not say how a position is captured at DI7; this use of the parameters is our own.
 CAPTURED_PULSES, CAPTURE_COUNT, CAPTURE_SOURCE = (parameter(5, number) for number in (37, 38, 39))

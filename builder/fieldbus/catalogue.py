@@ -72,6 +72,7 @@ def _drive(*modes: Mode) -> Iterator[Variable]:
         cia402.TARGET_TORQUE: "Target torque",
         cia402.HOME_OFFSET: "Home offset",
         cia402.HOMING_METHOD: "Homing method",
+        cia402.HOMING_RAMP: "Homing acceleration",
         cia402.INTERPOLATION_TARGET: "Set-point",
         cia402.INTERPOLATION_PERIOD: "Value",
         cia402.INTERPOLATION_EXPONENT: "Power of ten",
@@ -104,11 +105,12 @@ def _grouped(variables: Iterable[Variable]) -> Iterator[DeviceObject]:
 def _asda() -> Iterator[Variable]:
     read_only = (asda.ALARM_CODE, asda.CAPTURED_PULSES)
     for entry in asda.PARAMETERS.values():
-        default = 0x5055 if entry == asda.parameter(3, 9) else 0
+        default = asda.USUAL_SYNC_SETTING if entry == asda.SYNC_SETTING else 0
         yield _variable(
             entry, asda.parameter_name(entry.number) or "", default, "ro" if entry in read_only else "rw"
         )
     yield from _drive(Mode.TORQUE, Mode.HOMING, Mode.INTERPOLATED)
+    yield _variable(asda.INTERPOLATION_DIFFERENCE, "Difference")
     yield _variable(cia402.GEAR_NUMERATOR, "Numerator", 1)
     yield _variable(cia402.GEAR_DENOMINATOR, "Feed constant", 1)
     yield _variable(cia402.FOLLOWING_ERROR_WINDOW, "Following error window", 3 * asda.ENCODER_PULSES)

@@ -25,6 +25,7 @@ GEAR_DENOMINATOR = Entry(0x6093, 2, "I")
 HOMING_METHOD = Entry(0x6098, 0, "b")
 HOMING_FAST = Entry(0x6099, 1, "I")
 HOMING_SLOW = Entry(0x6099, 2, "I")
+HOMING_RAMP = Entry(0x609A, 0, "I")  # also brakes a homing that is halted
 INTERPOLATION_TARGET = Entry(0x60C1, 1, "i")
 INTERPOLATION_PERIOD = Entry(0x60C2, 1, "B")
 INTERPOLATION_EXPONENT = Entry(0x60C2, 2, "b")
@@ -44,6 +45,11 @@ class Mode(IntEnum):
     def bit(self) -> int:
         """Among the supported modes."""
         return 1 << self >> 1
+
+    @property
+    def label(self) -> str:
+        own = {"INTERPOLATED": "interpolated position", "CYCLIC_POSITION": "cyclic synchronous position"}
+        return own.get(self.name, self.name.lower())
 
 
 class PowerState(Enum):
@@ -136,3 +142,4 @@ STEP_TO_ENABLED = {
 
 
 STARTED_BY_A_BIT = (Mode.INTERPOLATED, Mode.HOMING)
+ENERGISED = (_P.ENABLED, _P.QUICK_STOP)

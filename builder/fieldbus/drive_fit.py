@@ -3,20 +3,25 @@
 from typing import NamedTuple
 
 from builder.errors import UserError
-from builder.fieldbus import cia402
+from builder.fieldbus import asda, cia402
 from builder.fieldbus.cia301 import Entry, Pdo
 from builder.fieldbus.cia402 import Mode
 from builder.fieldbus.description import Description, Variable
 
 COMMAND_PDO, FEEDBACK_PDO, EXTRA_PDO = Pdo(False, 0), Pdo(True, 0), Pdo(True, 1)
-MODE_NAMES = {Mode.CYCLIC_POSITION: "cyclic synchronous position", Mode.INTERPOLATED: "interpolated position"}
 _TARGETS = {Mode.CYCLIC_POSITION: cia402.TARGET_POSITION, Mode.INTERPOLATED: cia402.INTERPOLATION_TARGET}
+MODE_NAMES = {mode: mode.label for mode in _TARGETS}
+_ASDA_RECORD = (cia402.INTERPOLATION_TARGET, asda.INTERPOLATION_DIFFERENCE, cia402.CONTROLWORD)
 
 
 class DriveFit(NamedTuple):
     mode: Mode
-    command: tuple[Variable, Variable]  # the controlword and the set-point
-    feedback: tuple[Variable, Variable]  # the statusword and the actual position
+    command: tuple[Variable, ...]  # the controlword and the set-point, or an ASDA's interpolation record
+    feedback: tuple[Variable, ...]  # the statusword and the actual position
+
+    @property
+    def sends_difference(self) -> bool:
+        return len(self.command) == len(_ASDA_RECORD)
 
 
 def cyclic_variable(device: Description, entry: Entry, *, transmit: bool) -> Variable:
@@ -56,15 +61,15 @@ def fit(device: Description, wanted: Mode | None = None) -> DriveFit:
             )
         mode = _mode(device, wanted)
         position = cia402.POSITION_ACTUAL if device.get(cia402.POSITION_ACTUAL) else cia402.POSITION_INTERNAL
-        command = (
-            cyclic_variable(device, entry, transmit=False) for entry in (cia402.CONTROLWORD, _TARGETS[mode])
-        )
+        whole = device.is_asda and mode is Mode.INTERPOLATED and device.get(asda.INTERPOLATION_DIFFERENCE)
+        sent = _ASDA_RECORD if whole else (cia402.CONTROLWORD, _TARGETS[mode])
+        command = (cyclic_variable(device, entry, transmit=False) for entry in sent)
         feedback = (cyclic_variable(device, entry, transmit=True) for entry in (cia402.STATUSWORD, position))
-        found = DriveFit(mode, (next(command), next(command)), (next(feedback), next(feedback)))
+        found = DriveFit(mode, tuple(command), tuple(feedback))
         if not device.can_write(cia402.MODE):
             raise UserError("its mode 6060h cannot be set")
         for pdo in (COMMAND_PDO, FEEDBACK_PDO):
-            if not all(map(device.can_write, (pdo.cob_id._replace(subindex=2), pdo.length, pdo.slot(1)))):
+            if not all(map(device.can_write, (pdo.transmission_type, pdo.length, pdo.slot(1)))):
                 raise UserError(f"its {pdo} cannot be set up")
     except UserError as error:
         raise UserError(f"{device.title} cannot be an axis: {error}.") from None

@@ -133,6 +133,7 @@ class IoNode(Station):
 
 class DeviceFile(Table):
     id: str
+    startup: tuple[StartupWrite, ...] = ()  # what every node of this make needs
     eds: str
 
 
@@ -165,6 +166,17 @@ class Axis(Station):
     limit_switches: tuple[Number, Number] | None = None
     home_switch: tuple[Number, Number] | None = None
     z_pulse: Number = 0
+    absolute_encoder: StrictBool = False
+    # How awkward the simulated drive is.
+    command_delay_ms: Whole = 0
+    mode_delay_ms: Whole = 0
+    homing_delay_ms: Whole = 0
+    reset_delay_ms: Whole = 0
+    late_cycles: Whole = 0  # 0: as its make has it
+    stays_in_quick_stop: StrictBool = False
+    always_watches_master: StrictBool = False
+    read_only: tuple[StartupWrite, ...] = ()  # objects that keep this value, whatever the description says
+    needs: tuple[StartupWrite, ...] = ()  # it follows no set-point until these objects have these values
 
     @property
     def has_gearing(self) -> bool:
@@ -181,6 +193,14 @@ class Axis(Station):
 
     def rpm_at(self, velocity: float) -> float:
         return 60 * velocity / self.units_per_motor_turn
+
+    def most_step_growth(self, cycle_seconds: float) -> float:
+        """By how many pulses a cycle's travel can exceed that of the cycle before.
+
+        Generous, since the load is rarely known well: twice what the peak torque gives, or 1/20 turn.
+        """
+        acceleration = self.motor_rated_torque * self.motor_peak_percent / 100 / (self.inertia * 1e-4)
+        return self.increments * max(2 * acceleration / math.tau * cycle_seconds**2, 0.05)
 
     def within_limits(self, position: float) -> bool:
         """A limit typed on a REAL pin is rounded to single precision, and must still count as inside."""

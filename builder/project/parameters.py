@@ -120,6 +120,28 @@ RATED_TORQUE = _real("motor_rated_torque", "Rated torque", "N·m", "For the simu
 PEAK_PERCENT = _real("motor_peak_percent", "Torque limit", "%", "Of the rated torque.", 1000)
 INERTIA = _real("inertia", "Inertia", "kg·cm²", "Rotor and load together, as the motor sees them.")
 
+
+def _delay(key: str, label: str, help: str) -> Parameter:
+    return Parameter((key,), label, "ms", 0, 60_000, help)
+
+
+DRIVE_BEHAVIOUR = (
+    _delay("command_delay_ms", "Command delay", "How long the drive takes to obey a new controlword."),
+    _delay("mode_delay_ms", "Mode delay", "How long it takes to change its mode of operation."),
+    _delay(
+        "homing_delay_ms", "Homing delay", "From zeroing its position to reporting that homing has ended."
+    ),
+    _delay("reset_delay_ms", "Reset delay", "How long a fault stays after a reset."),
+    Parameter(
+        ("late_cycles",),
+        "Late cycles",
+        "",
+        0,
+        1000,
+        "It stops with an alarm when a set-point is so many cycles late. 0 is as its make has it.",
+    ),
+)
+
 CAM_ID = Parameter(("id",), "Number", "", 1, MAX_CAMS, "The CamTableID of the cam instructions.")
 CAM_TOLERANCE = Parameter(
     ("tolerance",), "Tolerance", "of the stroke", 1e-7, 0.1, "How far key points may stray.", whole=False
@@ -172,6 +194,7 @@ AXIS_PARAMETERS = (
     *(NUMERATOR, DENOMINATOR, INCREMENTS, GEAR_INPUT, GEAR_OUTPUT, LEAD),
     *(HOMING_FAST, HOMING_SLOW, MAX_VELOCITY, MAX_ACCELERATION, MAX_DECELERATION),
     *(USER_INDEX, USER_SUBINDEX, USER_BYTES, MOTOR_MAX_RPM, RATED_TORQUE, PEAK_PERCENT, INERTIA),
+    *DRIVE_BEHAVIOUR,
 )
 
 

@@ -1,13 +1,14 @@
 """One grammar for naming a value, on the command line, in watch tables and in tests."""
 
 import re
+import struct
 from dataclasses import dataclass
 from enum import Enum
 from typing import Protocol
 
 from builder.controller.datatypes import DataType, format_number
 from builder.controller.devices import MAX_AXIS_NUMBER, Device, looks_like_device, parse_device
-from builder.controller.registers import ENCODER_PULSES
+from builder.controller.registers import ENCODER_PULSES, latched_count_complaint
 from builder.errors import UserError, suggestion
 from builder.project.binding import Binding, BoundBlock, Wire, require_type
 
@@ -34,6 +35,7 @@ class AxisField(Enum):
     ALARM = ("The drive's alarm", "", DataType.UINT, True)
     OFFLINE = ("The drive's CAN cable is pulled", "", DataType.BOOL, True)
     JAMMED = ("The motor cannot turn", "", DataType.BOOL, True)
+    QUICK_STOP = ("The drive's quick-stop input", "", DataType.BOOL, True)
     DI7 = ("The drive's capture input", "", DataType.BOOL, True)
     CN1 = ("Count at the drive's pulse input", "pulse", DataType.DINT, True)
     CN5 = ("Count at the drive's second encoder input", "pulse", DataType.DINT, True)
@@ -271,9 +273,18 @@ def checked_write(signal: Signal, value: float) -> float:
     try:
         if signal.type is None and not abs(value) < 1e20:
             raise UserError("is too large.")
+        if isinstance(signal, DeviceSignal) and signal.device.kind == "D":
+            _require_latched_counts(signal, signal.type.checked(value))
         return signal.type.checked(value) if signal.type else value
     except UserError as error:
         raise UserError(f"{signal}: {error}") from None
+
+
+def _require_latched_counts(signal: DeviceSignal, value: float) -> None:
+    raw = struct.pack(f"<{signal.type.code}", value)
+    for number, (word,) in enumerate(struct.iter_unpack("<H", raw), signal.device.number):
+        if complaint := latched_count_complaint(number, word if signal.type.words > 1 else value):
+            raise UserError(f"D{number} {complaint}" if signal.type.words > 1 else complaint)
 
 
 class Typed(Protocol):

@@ -1,18 +1,16 @@
 """The controller: one sync cycle at a time. It has no clock, and knows its drives only through a CAN port."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from builder.controller import registers as reg
 from builder.controller.datatypes import DataType
-from builder.controller.error_ids import ErrorId
 from builder.controller.registers import RunCommand, Status
 from builder.controller.serial_format import SerialFormat, named_format
-from builder.controller.states import AxisState
 from builder.project.binding import Binding
 from builder.project.model import Project
 from builder.project.network.budget import budget
-from builder.sim.axes.drive_led import Halt
+from builder.sim.axes.drive_led import stop_unasked
 from builder.sim.axes.manual import ManualControl
 from builder.sim.axes.setup import AxisSetup
 from builder.sim.blocks.context import Context
@@ -20,34 +18,41 @@ from builder.sim.blocks.life_cycle import Scan
 from builder.sim.blocks.programs import Programs
 from builder.sim.can.bus import Port
 from builder.sim.can.master import Master
+from builder.sim.can.remote_drive import WAIT_MS
 from builder.sim.memory import Memory
 from builder.sim.plc import PlcModule
 from builder.sim.retained import Retained, restore
 
-_LONGEST_BRAKING_MS, _LONGEST_DISABLING_MS = 30_000, 1000
+_LONGEST_BRAKING_MS, _LONGEST_RELEASE_MS = 30_000, 2000
 
 
 class Engine:
-    def __init__(self, project: Project | None, port: Port, retained: Retained, *, downloaded: bool) -> None:
+    def __init__(
+        self, project: Project | None, port: Port, retained: Retained, *, downloaded: bool, moves_steel: bool
+    ) -> None:
         """Powers on. Initial values replace latched ones only when the project has just been downloaded."""
         self.memory, self.plc = Memory(), PlcModule()
         self.manual = ManualControl()
+        self.reports: list[str] = []  # for the event log, which takes them after each cycle
         self.reset_requested = False
         self.switch_at_run = True
         self.outside_status = Status(0)  # what only the host knows: a download, an unusable stored project
         self._has_project = project is not None
         project = project or Project()
         self.binding = Binding(project)
-        self.master = Master(port, project, self.memory)
-        self.context = Context(project, self.memory, {} if downloaded else dict(retained.mechanisms))
+        self.master = Master(port, project, self.memory, self.reports.append)
+        mechanisms = {} if downloaded else dict(retained.mechanisms)
+        self.context = Context(self.binding, self.memory, mechanisms, self.reports.append)
         for axis in sorted(project.axis, key=lambda axis: axis.node):
             setup = AxisSetup.of(axis, self.context.mechanisms.get(axis.node))
-            self.context.add_axis(axis.node, setup, self.master.drives[axis.node])
+            if guard := self.context.add_axis(axis.node, setup, self.master.drives[axis.node]).guard:
+                guard.refuses = moves_steel
         self.programs = Programs(self.binding, self.context)
         self._wanted, self._running, self._halted = self._has_project, False, False
         self._fixed_status = Status(0) if project.axis else Status.NO_NODES
         if not budget(project).fits:
             self._fixed_status |= Status.SYNC_TOO_SHORT
+        self._limited: set[int] = set()
         self._fill_memory(retained, downloaded)
 
     def _fill_memory(self, retained: Retained, downloaded: bool) -> None:
@@ -95,7 +100,20 @@ class Engine:
         if self._wanted:
             self._scan(self.programs.logic, reg.LOGIC_SCAN_US, reg.LOGIC_SCAN_MAX_US)
         self.plc.exchange(self.memory)
+        for number, most in reg.LATCHED_COUNTS.items():
+            if words[number] > most:
+                self._limit_latched(number)
         self.obey_run_control()
+
+    def _limit_latched(self, number: int) -> None:
+        """A program has written it, and cannot be refused."""
+        words, most = self.memory.words, reg.LATCHED_COUNTS[number]
+        if number not in self._limited:
+            self._limited.add(number)
+            self.reports.append(
+                f"D{number} {reg.latched_count_complaint(number, words[number])} It is {most}."
+            )
+        words[number] = most
 
     def _scan(self, scans: list[Scan], current: int, longest: int) -> None:
         start = time.perf_counter_ns()
@@ -121,23 +139,37 @@ class Engine:
         words[reg.STATUS_WORD] = self._status()
 
     def wind_down(self) -> Iterator[None]:
-        """Stops the programs for good, brakes the axes and disables the drives. Step once for each item."""
-        if self._wanted:
-            self._stop()
+        """Stops the programs for good, brakes the axes, disables the drives and ends their watch on us.
+
+        Step once for each item.
+        """
         self.manual.closed = True
-        for axis in self.context.axes.values():
-            self.manual.stop(axis)
+        self._stop()
         self._halted, axes = True, [axis for axis in self.context.axes.values() if axis.drive]
-        for _ in range(_LONGEST_BRAKING_MS // self.context.cycle_ms):
-            if not any(axis.motions for axis in axes):
-                break
-            yield
+        yield from self._until(
+            lambda: [axis.number for axis in axes if axis.motions], _LONGEST_BRAKING_MS, "come to rest"
+        )
         for axis in axes:
             axis.switch_off()
-        for _ in range(_LONGEST_DISABLING_MS // self.context.cycle_ms):
+        yield
+        drives, nodes = self.master.drives.items(), self.master.nodes.items()
+        yield from self._until(lambda: [n for n, drive in drives if drive.energised], WAIT_MS, "switched off")
+        for _, node in nodes:
+            node.release()
+        yield from self._until(
+            lambda: [n for n, node in nodes if node.sdo.backlog],
+            _LONGEST_RELEASE_MS,
+            "stopped watching the controller",
+        )
+
+    def _until(self, late_nodes: Callable[[], list[int]], milliseconds: int, what: str) -> Iterator[None]:
+        for _ in range(milliseconds // self.context.cycle_ms):
+            if not late_nodes():
+                return
             yield
-            if not any(drive.enabled for drive in self.master.drives.values()):
-                break
+        for number in late_nodes():
+            self.master.nodes[number].tell(f"after {milliseconds / 1000:g} s, it has not {what}.")
+        yield
 
     @property
     def running(self) -> bool:
@@ -148,10 +180,7 @@ class Engine:
         self.memory.bits["Q"][:] = bytes(len(self.memory.bits["Q"]))
         self.context.row_buffer.run = None
         for axis in self.context.axes.values():
-            if axis.drive and axis.motion and axis.motion.led_by_drive:
-                axis.start(Halt(axis.drive))
-            elif axis.powered and axis.state is not AxisState.STAND_STILL:
-                axis.brake(AxisState.STOPPING, ErrorId.INTERRUPTED)
+            stop_unasked(axis)
 
     def _status(self) -> int:
         status = self._fixed_status.value | self.outside_status.value

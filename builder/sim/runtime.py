@@ -1,5 +1,6 @@
 """A controller that runs, with its signals by name. What is at the other end of its bus is left open."""
 
+import logging
 import math
 from collections.abc import Callable
 from functools import partial
@@ -26,6 +27,7 @@ from builder.sim.can.bus import Port
 from builder.sim.can.remote_drive import RemoteDrive
 from builder.sim.can.remote_node import RemoteNode
 from builder.sim.engine import Engine
+from builder.sim.events import Event, EventLog
 from builder.sim.retained import Retained
 
 T = TypeVar("T")
@@ -48,6 +50,7 @@ _NODE_VALUES: dict[object, Callable[[RemoteNode], float]] = {
     NodeField.STATUSWORD: lambda node: node.statusword if isinstance(node, RemoteDrive) else 0,
 }
 _LOAD_WINDOW_MS = 1000
+_log = logging.getLogger(__name__)
 
 
 class Runtime:
@@ -60,11 +63,15 @@ class Runtime:
         self.project = project
         self.observers: list[Callable[[], None]] = []  # called after every cycle
         self.frame_sinks: list[Callable[[Frame], None]] = []  # `connect_taps` follows a change
+        self.events = EventLog()
+        self.tell: Callable[[Event], None] = lambda event: _log.warning("%s", event.text)
         self.jitter_ms, self.overruns = 0.0, 0
         self._power_on(retained or Retained(), downloaded)
 
     def _start_engine(self, port: Port, retained: Retained, downloaded: bool) -> None:
-        self.engine = Engine(self.project, port, retained, downloaded=downloaded)
+        self.engine = Engine(
+            self.project, port, retained, downloaded=downloaded, moves_steel=self.moves_steel
+        )
         self.cycle_seconds = self.engine.context.cycle_ms / 1000
         self.bus_load, self._load_start = 0.0, (0, self.total_bits)
         self.connect_taps()
@@ -91,8 +98,15 @@ class Runtime:
         if (span := self.engine.context.time_ms - since_ms) >= _LOAD_WINDOW_MS:
             self.bus_load = 100 * (self.total_bits - bits) / span / self.bit_rate
             self._load_start = self.time_ms, self.total_bits
+        if self.engine.reports:
+            self._log_reports()
         for observe in self.observers:
             observe()
+
+    def _log_reports(self) -> None:
+        for text in () if self.events.muted else self.engine.reports:
+            self.tell(self.events.add(self.time_ms / 1000, text))
+        self.engine.reports.clear()
 
     def cycles_in(self, seconds: float) -> int:
         return math.ceil(seconds / self.cycle_seconds - 1e-9)

@@ -33,6 +33,7 @@ _DRIVE_VALUES: dict[AxisField, Callable[[Drive], float]] = {
     _F.TORQUE: lambda drive: drive.dictionary[cia402.TORQUE_ACTUAL] / 10,
     _F.ALARM: lambda drive: drive.alarm,
     _F.JAMMED: lambda drive: drive.servo.jammed,
+    _F.QUICK_STOP: lambda drive: drive.quick_stop,
     _F.DI7: lambda drive: drive.di7,
     _F.CN1: lambda drive: drive.counts[CaptureSource.CN1],
     _F.CN5: lambda drive: drive.counts[CaptureSource.CN5],
@@ -45,6 +46,7 @@ class Simulator(Runtime):
     ) -> None:
         self._world: dict[Signal, float] = {}  # what has been set from outside; a power cycle leaves it so
         self.history: History | None = None
+        self.drives: dict[int, Drive] = {}
         super().__init__(project, retained, downloaded=downloaded)
 
     def keep_history(self) -> None:
@@ -56,16 +58,18 @@ class Simulator(Runtime):
         """What a rewind leaves as it is."""
         dictionaries = [device.dictionary for device in self.devices.values()]
         tables = (table for each in dictionaries for table in (each.variables, each.defaults))
-        return self.observers, self.frame_sinks, self.engine.context.nc_programs, *tables
+        return self.observers, self.frame_sinks, self.events, self.engine.context.nc_programs, *tables
 
     @contextlib.contextmanager
     def unobserved(self) -> Iterator[None]:
         observers, sinks = self.observers[:], self.frame_sinks[:]
         self.observers.clear()
         self.frame_sinks.clear()
+        self.events.muted = True
         try:
             yield
         finally:
+            self.events.muted = False
             self.observers[:], self.frame_sinks[:] = observers, sinks
             self.connect_taps()
 
@@ -85,8 +89,11 @@ class Simulator(Runtime):
         self._start_engine(self.bus.connect(), retained, downloaded)
         nodes = self.engine.master.nodes
         self._ports = {number: self.bus.connect() for number in nodes}
-        self.devices = {number: make_device(self._ports[number], node.plan) for number, node in nodes.items()}
-        self.drives = {number: device for number, device in self.devices.items() if isinstance(device, Drive)}
+        self.devices = {
+            number: make_device(self._ports[number], node.plan, self.bit_rate)
+            for number, node in nodes.items()
+        }
+        self._replace_drives()
         self._encoder = self.engine.memory.cell(ENCODER.device, ENCODER.type)
         self._encoder_speed = self._encoder_millipulses = 0
         self.webs, switches = world.build(self)
@@ -94,6 +101,14 @@ class Simulator(Runtime):
         for signal, value in self._world.items():
             self._set(signal, value)
         self.engine.obey_run_control()
+
+    def _replace_drives(self) -> None:
+        """An absolute encoder keeps its place through the power cycle."""
+        before = self.drives
+        self.drives = {number: device for number, device in self.devices.items() if isinstance(device, Drive)}
+        for number, drive in self.drives.items():
+            if (old := before.get(number)) and type(old) is type(drive) and drive.takes_over_from(old):
+                drive.resume(old)
 
     def download(self, project: Project) -> None:
         self._world = {
@@ -209,6 +224,8 @@ class Simulator(Runtime):
             drive.inject_alarm(value)
         elif signal.field is _F.JAMMED:
             drive.servo.jammed = bool(value)
+        elif signal.field is _F.QUICK_STOP:
+            drive.set_quick_stop(bool(value))
         elif signal.field is _F.DI7:
             drive.set_di7(bool(value))
         else:

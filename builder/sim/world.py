@@ -37,11 +37,13 @@ class Material:
 
     def __init__(self, simulator: "Simulator", web: Web) -> None:
         self.web = web
-        self.position = self.length = self.cut = self.mark_error = self.shift = 0.0
+        self.length = self.cut = self.mark_error = self.shift = 0.0
         self.pieces, self._cuts = 0, 0
         self._feed, self._knife = (output_turns(simulator, node) for node in (web.feed_axis, web.knife_axis))
         self._saw = simulator.reader(parse_signal(web.saw, simulator.engine.binding)) if web.saw else None
-        self._was_sawing, self._blades, self._last_blade = False, -0.5, -1
+        self.position = math.tau * web.feed_radius * self._feed()  # not 0 with an absolute encoder
+        self._was_sawing, self._blades = False, web.knives * self._knife() - 0.5
+        self._last_blade = math.floor(self._blades)
 
     @property
     def printed(self) -> float:

@@ -37,6 +37,7 @@ _PACES = {
 _FAULTS = {
     AxisField.OFFLINE: "CAN cable pulled",
     AxisField.JAMMED: "Axis jammed",
+    AxisField.QUICK_STOP: "Quick-stop input",
     AxisField.DI7: "Capture input DI7",
 }
 

@@ -33,7 +33,9 @@ def test_the_boot_goes_in_order():
         "583 43 18 10 01 dd 01 00 00",  # vendor
         "583 43 18 10 02 00 60 00 00",  # product
         "603 23 00 14 01 03 02 00 80",  # RPDO 1 invalid
-        "603 23 00 16 02 20 01 c1 60",  # 60C1h:1, 32 bits
+        "603 23 00 16 01 20 01 c1 60",  # 60C1h:1, 32 bits
+        "603 23 00 16 02 10 02 c1 60",  # 60C1h:2, 16 bits
+        "603 23 00 16 03 10 00 40 60",  # the controlword
         "603 23 00 14 01 03 02 00 00",  # and valid again
         "603 2f c2 60 01 04 00 00 00",  # 4
         "603 2f c2 60 02 fd 00 00 00",  # times 10^-3 s
@@ -50,9 +52,9 @@ def test_each_cycle_is_rpdo_sync_tpdo_and_the_bus_counts_its_bits():
     m.run(0.21)
     frames, bits = tapped(m), m.sim.bus.total_bits
     m.step()
-    assert frames == ["201 1f 00 fe ff ff ff", "080", "181 37 12 fe ff ff ff", "281 00 00 00 00"]
+    assert frames == ["201 fe ff ff ff 00 00 1f 00", "080", "181 37 12 fe ff ff ff", "281 00 00 00 00"]
     assert (
-        m.sim.bus.total_bits - bits == 115 + 55 + 115 + 95 == round(1000 * budget(m.sim.project).longest_ms)
+        m.sim.bus.total_bits - bits == 135 + 55 + 115 + 95 == round(1000 * budget(m.sim.project).longest_ms)
     )
     assert frame_bits(8) == 135
     m.run(1)
@@ -172,10 +174,10 @@ def test_frames_that_do_not_fit_the_cycle_raise_a_sync_alarm():
 
 
 def test_a_bus_that_just_fits_keeps_all_its_drives():
-    m = Machine(axes=[{"cyclic": ["position"]}] * 16, cycle_ms=4)
+    m = Machine(axes=[{"cyclic": ["position"]}] * 15, cycle_ms=4)  # 55 + 15 × 250 of 4000 bits
     m.run(2)
     assert m["D6511"] == 0x0800
-    assert {m[f"axis{node}.state"] for node in range(1, 17)} == {1}
+    assert {m[f"axis{node}.state"] for node in range(1, 16)} == {1}
 
 
 def test_a_drive_stops_by_itself_when_the_masters_heartbeat_ends():

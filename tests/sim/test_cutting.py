@@ -95,13 +95,22 @@ def test_out_before_the_knife_has_moved_ends_at_once():
     assert m.values("axis15.command axis15.state") == (0, STAND_STILL)
 
 
-def test_the_knife_waits_when_the_feed_runs_back():
+@pytest.mark.parametrize("back", [0.3, 1.4, 4])  # within the piece, past some cuts, and past the entry
+def test_the_knife_keeps_to_the_feeds_phase_when_the_feed_runs_back(back):
     m = knife_machine(40, 35)
     start_cutting(m)
-    m.run(1)
+    names = "axis2.command axis15.command axis2.velocity axis15.velocity"
+    _, feed, knife, *_ = m.record(2.5, names)
     m.arm("back")
-    _, knife = m.record(1, "axis15.command")
-    assert np.diff(knife).min() == 0
+    backward = m.record(back, names)
+    m.arm("feed")
+    _, later_feed, later_knife, feed_speed, knife_speed = np.hstack([backward, m.record(1.2 + back, names)])
+    known = later_feed < feed.max()
+    assert later_knife[known] == pytest.approx(np.interp(later_feed[known], feed, knife), abs=0.02)
+    place = later_feed * FEED_MM
+    in_material = (place > 35) & ((place % 40 >= 35) | (place % 40 <= 1))
+    assert knife_speed[in_material] * KNIFE_MM == pytest.approx(feed_speed[in_material] * FEED_MM)
+    assert later_feed.min() < feed.max() - 40 and in_material.any()
 
 
 def test_only_out_and_stop_reach_a_rotary_knife():

@@ -101,7 +101,7 @@ def test_the_predicted_load_is_the_load_that_the_bus_counts(rate, cycle):
         axes=[{}, {"cyclic": ["position"]}], node=[io], controller={"sync_cycle_ms": cycle, "bit_rate": rate}
     )
     m.step(3100 // cycle)
-    by_hand = (55 + 4 * 115 + 95 + 65 / 4) / cycle + 65 * (3 / 100 + 1 / 50)
+    by_hand = (55 + 2 * 135 + 2 * 115 + 95 + 65 / 4) / cycle + 65 * (3 / 100 + 1 / 50)
     assert budget(m.sim.project).load == pytest.approx(100 * by_hand / rate)
     assert m["bus_load"] == pytest.approx(100 * by_hand / rate, rel=0.005)
 
@@ -151,7 +151,7 @@ HEAD = "[[axis]]\nnode = 1\n[[node]]\nnode = 20\n"
             "M7 is also written",
         ),
         ('[[axis]]\nnode = 2\npdos = [{ kind = "tpdo", number = 1 }]', "TPDO1 is the axis's own"),
-        ("[controller]\nbit_rate = 50\nsync_cycle_ms = 7", "take up to 7.60 ms"),
+        ("[controller]\nbit_rate = 50\nsync_cycle_ms = 7", "take up to 8.00 ms"),
         ('[controller]\ncom2 = "rtu 9600 7e1"', "no such format"),
         ('[controller]\nip_address = "10.0.0.256"', "not four numbers"),
         ('[controller]\nip_address = "10.0.0.2"\ngateway = "10.0.1.1"', "outside the controller's subnet"),

@@ -100,7 +100,8 @@ def test_an_enabled_axis_that_is_lost_needs_a_reset_and_keeps_its_position():
     m.until("alarm.ErrorID", 0x1303, within=0.02)
     m.complete("reset")
     m.complete("power1", "Status")
-    assert m["axis1.command"] == pytest.approx(500, abs=5)
+    # A second's ramp, and the two cycles over which the drive extrapolates before its alarm.
+    assert m["axis1.command"] == pytest.approx(1000 / 2 * 1.004**2 + 2 * 4, abs=3)
 
 
 def test_a_disabled_axis_that_is_lost_comes_back_without_a_reset():
@@ -256,7 +257,8 @@ def test_torque_mode_accelerates_the_inertia_and_ends_in_standstill():
     m.run(0.1)
     assert m["D24619"] == -300
     m.release("torque")
-    m.until("axis1.state", STAND_STILL, within=0.5)
+    assert m.values("axis1.state torque.InTorque") == (STAND_STILL, 0)
+    m.run(0.2)
     start = m["axis1.position"]
     m.complete("move")
     assert m["axis1.command"] == start + 100

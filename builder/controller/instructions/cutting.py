@@ -15,6 +15,7 @@ from builder.controller.instructions.pins import (
     output,
 )
 
+EARLY_START = "It shears here, but the manual calls such a Start invalid, so a real controller may not."
 GROUP_IDS = range(8)
 
 _CUT_ID = Pin("RotCutID", UINT, "Ties the rotary cut blocks together, 0 to 7.")

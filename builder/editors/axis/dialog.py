@@ -12,6 +12,7 @@ from builder.fieldbus.cia301 import PDO_BYTES
 from builder.fieldbus.description import Description
 from builder.project.checks.axes import check_axis
 from builder.project.model import NETWORK_KEYS, Axis
+from builder.project.network.nodes import plan_node
 from builder.project.problems import Problem
 
 _SERVO = {"unit_numerator", "unit_denominator", "increments"}
@@ -58,7 +59,7 @@ class AxisDialog(QDialog):
         unread |= {"increments"} if unread & _SERVO else set()
         problems += [
             problem
-            for problem in check_axis(axis, self._taken_nodes, self._device)
+            for problem in check_axis(axis, self._taken_nodes, plan_node(axis, self._device))
             if problem.path[0] not in unread | NETWORK_KEYS
         ]
         for group in self.form.groups:

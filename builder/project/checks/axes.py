@@ -8,15 +8,16 @@ from builder.fieldbus.cia301 import PDO_BYTES
 from builder.fieldbus.description import Description
 from builder.project import parameters
 from builder.project.model import Axis
-from builder.project.network.nodes import plan_node
+from builder.project.network.nodes import NodePlan
 from builder.project.problems import Problem, warning
 
 _GEARING = {"gear_input", "gear_output", "units_per_turn"}
 _SERVO_GEARING = {"increments", "unit_numerator", "unit_denominator"}
 
 
-def check_axis(axis: Axis, taken_nodes: Collection[int], device: Description) -> list[Problem]:
+def check_axis(axis: Axis, taken_nodes: Collection[int], plan: NodePlan) -> list[Problem]:
     """Paths are relative to the axis."""
+    device = plan.device
     problems = list(parameters.range_problems(axis, parameters.AXIS_PARAMETERS))
     out_of_range = {problem.path[0] for problem in problems}
     if axis.node in taken_nodes:
@@ -32,7 +33,7 @@ def check_axis(axis: Axis, taken_nodes: Collection[int], device: Description) ->
         problems += _check_motor_speed(axis)
     if not out_of_range & {"user_index", "user_subindex", "user_bytes"}:
         problems += _check_cyclic_data(axis, device)
-    return problems + plan_node(axis, device).problems
+    return problems + plan.problems
 
 
 def _check_servo_gearing(axis: Axis) -> Iterator[Problem]:

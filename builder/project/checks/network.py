@@ -8,7 +8,7 @@ from dataclasses import replace
 from builder.controller.devices import Device
 from builder.controller.serial_format import CONTROLLER_FORMATS, named_format
 from builder.errors import UserError
-from builder.fieldbus import catalogue, cia301
+from builder.fieldbus import asda, catalogue, cia301, cia402
 from builder.project import parameters
 from builder.project.binding import Binding
 from builder.project.checks.axes import check_axis
@@ -94,7 +94,8 @@ def _check_devices(project: Project) -> Iterator[Problem]:
 def _check_node(plan: NodePlan, taken: set[int], controller: Controller) -> list[Problem]:
     station, device = plan.station, plan.device
     if isinstance(station, Axis):
-        problems = check_axis(station, taken, device)
+        problems = check_axis(station, taken, plan)
+        problems += _check_cycle(station, plan, controller.sync_cycle_ms)
     else:
         complaint = parameters.IO_NODE.complaint(station.node) or (
             station.node in taken and f"node {station.node} is taken."
@@ -114,6 +115,26 @@ def _check_node(plan: NodePlan, taken: set[int], controller: Controller) -> list
         text = "has no way to watch the controller, so it may go on when that has gone"
         problems.append(warning(("device",), f"{device.title} {text}. Set that up in the device itself."))
     return problems
+
+
+def _check_cycle(axis: Axis, plan: NodePlan, cycle_ms: int) -> Iterator[Problem]:
+    device, period = plan.device, plan.device.get(cia402.INTERPOLATION_PERIOD)
+    if parameters.SYNC_CYCLE.complaint(cycle_ms):
+        return
+    if device.is_asda and cycle_ms not in asda.CYCLES_MS:
+        allowed = f"{asda.CYCLES_MS[0]} to {asda.CYCLES_MS[-1]} ms"
+        yield warning(("device",), f"{device.title} allows a sync cycle of {allowed}, not {cycle_ms} ms.")
+    elif period and not period.allows(cycle_ms):
+        text = f"does not allow a sync cycle of {cycle_ms} ms: see the limits of its object {period}"
+        yield warning(("device",), f"{device.title} {text}.")
+    if plan.fit and plan.fit.sends_difference and axis.has_gearing:
+        pulses = axis.max_velocity * axis.pulses_per_unit * cycle_ms / 1000
+        if pulses > asda.MOST_DIFFERENCE:
+            yield warning(
+                ("max_velocity",),
+                f"is {pulses:.0f} pulses a cycle, but the drive's interpolation record holds a speed of "
+                f"{asda.MOST_DIFFERENCE} at most. Use fewer pulses per turn, or a shorter sync cycle.",
+            )
 
 
 def _check_sharing(binding: Binding, found: dict[KeyPath, NodePlan]) -> Iterator[Problem]:

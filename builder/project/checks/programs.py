@@ -6,8 +6,9 @@ from builder.controller.datatypes import format_number
 from builder.controller.devices import MAX_AXIS_NUMBER
 from builder.controller.error_ids import ErrorId
 from builder.controller.instructions.cnc import AXIS_LETTERS
+from builder.controller.instructions.cutting import EARLY_START
 from builder.fieldbus import homing
-from builder.project.binding import Binding, BoundBlock
+from builder.project.binding import Binding, BoundBlock, Constant
 from builder.project.model import Axis, Project
 from builder.project.nc import group_axes
 from builder.project.problems import Problem, warning
@@ -35,11 +36,21 @@ def check_programs(binding: Binding) -> Iterator[Problem]:
                 yield warning(block.path_of(trigger), "is left out, so the block never runs.")
         if block.instruction.name in ("DMC_NC", "DNC_Group"):
             yield from _check_group(block, project, existing, powered)
+        if block.instruction.name == "APF_FlyingShear" and _starts_early(block, binding):
+            yield warning(block.path_of("Start"), f"is on before Wait. {EARLY_START} Gate it on Wait.")
         moved = block.instruction.moves
         if moved and (axis := project.axis_at(int(block.constant(moved) or 0))):
             yield from _check_move(block, axis)
             if axis.node not in powered:
                 yield warning(block.path_of(moved), f"axis {axis.node} is moved, but no MC_Power enables it.")
+
+
+def _starts_early(shear: BoundBlock, binding: Binding) -> bool:
+    start = shear.operands.get("Start")
+    if isinstance(start, Constant) or start is None:
+        return bool(start and start.value)
+    initially_on = any(symbol.device == start and symbol.initial for symbol in binding.symbols.values())
+    return initially_on or start == shear.operands.get("Enable")
 
 
 def _will_fail(block: BoundBlock, pin: str, cause: str, error: ErrorId | None = None) -> Problem:

@@ -1,6 +1,6 @@
 """What the master reads from and writes to a node before it starts it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from builder.fieldbus import cia301, cia402
@@ -109,17 +109,27 @@ def _guard_settings(plan: NodePlan) -> Iterator[Setting]:
         yield Setting(cia301.PRODUCER_HEARTBEAT_MS, period)
 
 
-def writes(plan: NodePlan, cycle_ms: int) -> list[Write]:
+def _packed(device: Description, settings: Iterable[Setting]) -> Iterator[Write]:
     """Each in the size that the description gives. What the device lacks or keeps fixed is left out."""
+    for entry, value, optional in (setting for setting in settings if device.can_write(setting.entry)):
+        size = device.variables[entry.key].size
+        yield Write(entry.number, entry.subindex, (value % 256**size).to_bytes(size, "little"), optional)
+
+
+def writes(plan: NodePlan, cycle_ms: int) -> list[Write]:
     device, channels = plan.device, {channel.pdo: channel for channel in plan.channels}
     settings = [each for pdo in device.pdos for each in _pdo_settings(plan, pdo, channels.get(pdo))]
     if plan.fit and isinstance(plan.station, Axis):
         settings += _axis_settings(plan, plan.station, plan.fit.mode, cycle_ms)
+    known, own = (
+        [Write(variable.number, variable.subindex, data) for variable, data in values]
+        for values in (plan.device_startup, plan.startup)
+    )
+    return [*known, *_packed(device, settings), *own, *_packed(device, _guard_settings(plan))]
 
-    def packed(chosen: list[Setting]) -> Iterator[Write]:
-        for entry, value, optional in (setting for setting in chosen if device.can_write(setting.entry)):
-            size = device.variables[entry.key].size
-            yield Write(entry.number, entry.subindex, (value % 256**size).to_bytes(size, "little"), optional)
 
-    own = (Write(variable.number, variable.subindex, data) for variable, data in plan.startup)
-    return [*packed(settings), *own, *packed(list(_guard_settings(plan)))]
+def releasing_writes(plan: NodePlan) -> list[Write]:
+    """These end the node's watch on the master, so that a clean exit leaves it without an alarm."""
+    watches = [cia301.LIFE_TIME_FACTOR if is_guarded(plan.device) else cia301.CONSUMER_HEARTBEAT]
+    watches += [Pdo(False, 0).event_timer] * (plan.fit is not None)
+    return list(_packed(plan.device, (Setting(entry, 0) for entry in watches)))

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 from builder.controller.devices import Device, parse_device
 from builder.errors import UserError, suggestion
-from builder.fieldbus import asda, catalogue, cia301, cia402, drive_fit
+from builder.fieldbus import asda, catalogue, cia301, cia402, drive_fit, makers
 from builder.fieldbus.cia301 import Pdo
 from builder.fieldbus.cia402 import Mode
 from builder.fieldbus.description import Description, Variable
 from builder.fieldbus.drive_fit import COMMAND_PDO, EXTRA_PDO, FEEDBACK_PDO, DriveFit
-from builder.project.model import Axis, Mapped, PdoSetting, Project, Station
+from builder.project.model import Axis, Mapped, PdoSetting, Project, StartupWrite, Station
 from builder.project.problems import KeyPath, Problem
 
 MODES = {"auto": None, "csp": Mode.CYCLIC_POSITION, "ip": Mode.INTERPOLATED}
 _GEARING = (cia402.GEAR_NUMERATOR.number, *(asda.parameter(1, number).number for number in (44, 45)))
+ObjectValue = tuple[Variable, bytes]
 
 
 class Field(NamedTuple):
@@ -77,22 +78,40 @@ def is_fixed(device: Description, pdo: Pdo) -> bool:
 class NodePlan:
     """Whatever cannot be resolved is left out, and is one of its problems. Their paths start at the node."""
 
-    def __init__(self, station: Station, device: Description) -> None:
+    def __init__(self, station: Station, device: Description, known: Sequence[StartupWrite]) -> None:
+        """`known` are the start-up SDOs that come with the description."""
         self.station, self.device, self.node = station, device, station.node
         self.problems: list[Problem] = []
         self.fit: DriveFit | None = None
         self.extras: dict[str, Variable] = {}  # an axis's cyclic data beside its position
         self.channels: list[Channel] = []
-        self.startup: list[tuple[Variable, bytes]] = []
+        self.device_startup: list[ObjectValue] = []  # before the mode is set, which may depend on them
+        self.startup: list[ObjectValue] = []
+        self.read_only: list[ObjectValue] = []  # in the simulated drive
+        self.needs: list[ObjectValue] = []  # likewise
         if isinstance(station, Axis):
             self._plan_axis(station)
         for position, setting in enumerate(station.pdos):
             with self._reporting("pdos", position):
                 self._plan_pdo(position, setting)
-        for position, write in enumerate(station.startup):
-            with self._reporting("startup", position):
-                variable = self._free(device.find(write.object))
-                self.startup.append((variable, variable.checked(write.value)))
+        self.startup = self._values("startup", station.startup)
+        for write in known:
+            with self._reporting("device"):
+                try:
+                    self.device_startup.append(self._value(write))
+                except UserError as error:
+                    raise UserError(f"a start-up SDO of its description: {error}") from None
+
+    def _value(self, write: StartupWrite, *, ours: bool = True) -> ObjectValue:
+        variable = self.device.find(write.object)
+        return (self._free(variable) if ours else variable), variable.checked(write.value)
+
+    def _values(self, key: str, writes: Sequence[StartupWrite], *, ours: bool = True) -> list[ObjectValue]:
+        found = []
+        for position, write in enumerate(writes):
+            with self._reporting(key, position):
+                found.append(self._value(write, ours=ours))
+        return found
 
     @contextlib.contextmanager
     def _reporting(self, *path: str | int) -> Iterator[None]:
@@ -110,6 +129,9 @@ class NodePlan:
             self.fit = drive_fit.fit(self.device, MODES[axis.mode])
             self._own(COMMAND_PDO, self.fit.command)
             self._own(FEEDBACK_PDO, self.fit.feedback)
+            self.device_startup = makers.known_startup(self.device, self.fit.mode)
+        self.read_only = self._values("read_only", axis.read_only, ours=False)
+        self.needs = self.device_startup + self._values("needs", axis.needs, ours=False)
         for item, entry in axis.extra_feedback.items() if self.fit else ():
             try:
                 self.extras[item] = drive_fit.cyclic_variable(self.device, entry, transmit=True)
@@ -210,14 +232,16 @@ class NodePlan:
 
 
 @lru_cache(maxsize=512)
-def plan_node(station: Station, device: Description) -> NodePlan:
-    return NodePlan(station, device)
+def plan_node(station: Station, device: Description, known: tuple[StartupWrite, ...] = ()) -> NodePlan:
+    return NodePlan(station, device, known)
 
 
 def plans(project: Project) -> dict[KeyPath, NodePlan]:
     """By the node's place in the project. One whose device is unknown is left out."""
     found: dict[KeyPath, NodePlan] = {}
+    known = {device.id.casefold(): device.startup for device in project.device}
     for path, station in project.stations.items():
         with contextlib.suppress(UserError):
-            found[path] = plan_node(station, describe(project, station.device))
+            device = describe(project, station.device)
+            found[path] = plan_node(station, device, known.get(station.device.casefold(), ()))
     return found

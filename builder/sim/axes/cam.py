@@ -57,7 +57,10 @@ class Cam(Phased):
         self, slave: Axis, master: Axis, table: CamTable, mode: CamMode, placement: CamPlacement
     ) -> None:
         super().__init__(slave, master)
-        self.table, self._periodic, self._placement = table, mode.periodic, placement
+        self.table, self.periodic, self._placement = table, mode.periodic, placement
+        self._slave_absolute = mode.slave_absolute
+        self._gap: Sample = (0.0, 0.0, 0.0)  # to the cam, which `_approach` closes
+        self._approach: Playback | None = None
         self.at_end = False
         self._cycles = 0
         self._adopt_curve()
@@ -65,14 +68,13 @@ class Cam(Phased):
         place = master.setup.as_shown(master.position) + placement.master_offset
         if not mode.master_absolute:
             place = curve.first.master
+        # The master's earlier rounds of the cam do not count for the slave (manual 4.5.2, note 4).
+        self._place = (place - curve.first.master) % curve.length
         # Master travel, and slave position, at the start of the present cam cycle.
-        self._master_origin = master.travel - (place - curve.first.master)
+        self._master_origin = self.lead.travel - self._place
         self._slave_origin = curve.first.slave + placement.slave_offset
-        self._place = 0.0
-        if self._periodic or mode.master_absolute:
-            self._turn_over(master.travel)
-        position, velocity, _ = self._follow(master.travel, master.velocity, 0.0)
-        self._approach: Playback | None = None
+        position, velocity, _ = self._follow(self.lead.travel, self.lead.velocity, 0.0)
+        self.first_progress, self.samples = self.progress, 0
         self.state = AxisState.CAM_IN
         if mode.slave_absolute:
             self._plan_approach(slave, position, velocity)
@@ -101,25 +103,29 @@ class Cam(Phased):
                 round((slave.position + way - position) / setup.mechanism.modulo) * setup.mechanism.modulo
             )
         if start_mode != JUMP and (way or slave.velocity != velocity):
-            # The gap to the cam closes like a move of its own, on top of the cam's motion.
-            gap = Profile(
-                -way, slave.velocity - velocity, setup.ramp(setup.max_acceleration, setup.max_deceleration)
-            )
-            self._approach = Playback(gap.move_to(0.0, setup.max_velocity), slave.cycle_seconds)
+            self._close_gap(slave, -way, slave.velocity - velocity)
             self.state = AxisState.CAMING
 
+    def _close_gap(self, slave: Axis, gap: float, velocity: float) -> None:
+        """Like a move of its own, on top of the cam's motion."""
+        setup, self._gap = slave.setup, (gap, velocity, 0.0)
+        profile = Profile(gap, velocity, setup.ramp(setup.max_acceleration, setup.max_deceleration))
+        self._approach = Playback(profile.move_to(0.0, setup.max_velocity), slave.cycle_seconds)
+
     def sample(self, axis: Axis) -> Sample:
-        master = self.master
+        master = self.lead
+        master.step()
+        self.samples += 1
         shift, shift_velocity, shift_acceleration = self._step_shift(axis)
         travel = master.travel + shift
-        if self._periodic and not 0 <= travel - self._master_origin < self._curve.length:
-            self._turn_over(travel)
+        if self.periodic and not 0 <= travel - self._master_origin < self._curve.length:
+            self._turn_over(axis, travel)
         sample = self._follow(
             travel, master.velocity + shift_velocity, master.acceleration + shift_acceleration
         )
         if self._approach is None:
             return sample
-        gap = self._approach.step()
+        gap = self._gap = self._approach.step()
         if self._approach.ended:
             self._approach, axis.state = None, AxisState.CAM_IN
             self.finish()
@@ -129,18 +135,23 @@ class Cam(Phased):
         curve = self._curve
         if not self.at_end:
             self._place = travel - self._master_origin
-            self.at_end = not self._periodic and self._place >= curve.length * (1 - 1e-9)
+            self.at_end = not self.periodic and self._place >= curve.length * (1 - 1e-9)
         if self.at_end:
             return self._slave_origin + curve.rise, 0.0, 0.0
         sample = curve.follow(curve.first.master + self._place, velocity, acceleration)
         return self._slave_origin + sample[0] - curve.first.slave, sample[1], sample[2]
 
-    def _turn_over(self, travel: float) -> None:
+    def _turn_over(self, slave: Axis, travel: float) -> None:
         """Goes on to the cam cycle that holds the master. New key points start at the cycle's boundary."""
         if self._source is not self.table.curve:
             if travel >= self._master_origin:
                 self._skip(1)
+            old_start = self._curve.first.slave
             self._adopt_curve()
+            # A relative slave goes on from where it is. An absolute one belongs where the new points say.
+            if self._slave_absolute and (change := self._curve.first.slave - old_start):
+                self._slave_origin += change
+                self._close_gap(slave, self._gap[0] - change, self._gap[1])
         self._skip(math.floor((travel - self._master_origin) / self._curve.length))
 
     def _skip(self, cycles: int) -> None:

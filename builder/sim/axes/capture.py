@@ -5,6 +5,7 @@ from builder.controller.error_ids import ErrorId
 from builder.fieldbus import asda
 from builder.fieldbus.asda import CaptureSource
 from builder.sim.axes.axis import Axis
+from builder.sim.axes.external import Counting
 from builder.sim.axes.jobs import Job, require
 from builder.sim.can.remote_drive import RemoteDrive
 from builder.sim.can.sdo_client import Transfer
@@ -44,12 +45,15 @@ class InputCapture(Capture):
     def poll(self) -> None:
         now = self._trigger.get()
         if now == self._level != self._before:
-            place = self._axis.actual
-            self._count(
-                1, place, self._encoder.get() if self._encoder else place * self._axis.pulses_per_unit
-            )
+            self._count(1, self._axis.actual, self._pulses())
         self._before = now
         require(not self._window_is_past, ErrorId.NOTHING_CAPTURED)
+
+    def _pulses(self) -> float:
+        axis, encoder = self._axis, self._encoder
+        if encoder is None:
+            return axis.actual * axis.pulses_per_unit
+        return axis.motion.unwrapped(encoder) if isinstance(axis.motion, Counting) else int(encoder.get())
 
 
 class DriveCapture(Capture):
@@ -75,7 +79,7 @@ class DriveCapture(Capture):
             self._seen = self._edges.value
             pulses, place = wrap32(self._latched.value), self._axis.actual
             if self._source is CaptureSource.MOTOR:
-                pulses = self._drive.pulses + wrap32(pulses - self._drive.pulses)
+                pulses = self._drive.count.pulses + wrap32(pulses - self._drive.count.pulses)
                 place = pulses / self._axis.pulses_per_unit
             self._count(triggers, place, pulses)
         # An edge inside the window may still be on its way when the axis leaves it.

@@ -10,10 +10,13 @@ from builder.controller.states import AxisState
 from builder.motion.ramps import Profile, Ramp, Sample
 from builder.sim.axes.axis import Axis
 from builder.sim.axes.jobs import Job, require
+from builder.sim.axes.lead import Lead
 from builder.sim.axes.motion import Motion, Playback
 
 
 class Following(Motion):
+    """It reads its master only through `lead`, which it steps once in every sample."""
+
     master: Axis
 
     def __init__(self, slave: Axis, master: Axis) -> None:
@@ -21,7 +24,7 @@ class Following(Motion):
         while leader:
             require(leader is not slave)  # an axis cannot follow itself, even through others
             leader = leader.motion.master if leader.motion else None
-        self.master = master
+        self.master, self.lead = master, Lead(slave, master)
 
 
 class Phasing(Job):
@@ -37,6 +40,10 @@ class Phased(Following):
         self._first_shift = slave.phase_shift
         self._shift: Sample = (slave.phase_shift, 0.0, 0.0)
         self._phasing: Phasing | None = None
+
+    @property
+    def jobs(self) -> list[Job]:
+        return [self, self._phasing] if self._phasing else [self]
 
     def shift_to(self, slave: Axis, shift: float, speed: float, ramp: Ramp) -> Job:
         if self._phasing:
@@ -70,17 +77,18 @@ class Gear(Phased):
         # A shift moves the slave by as many pulses as it stands for on the master, whatever the ratio.
         self._shift_scale = master.pulses_per_unit / slave.pulses_per_unit
         self.state = AxisState.GEARING
-        if math.isclose(slave.velocity, ratio * master.velocity, abs_tol=1e-12):
+        if math.isclose(slave.velocity, ratio * self.lead.velocity, abs_tol=1e-12):
             self._lock()
 
     def _lock(self) -> None:
-        self._master_origin, self.state = self.master.travel, AxisState.GEAR_IN
+        self._master_origin, self.state = self.lead.travel, AxisState.GEAR_IN
         self.finish()
 
     def sample(self, axis: Axis) -> Sample:
+        self.lead.step()
         if self._master_origin is None:
             return self._catch_up(axis)
-        master, ratio, scale = self.master, self._ratio, self._shift_scale
+        master, ratio, scale = self.lead, self._ratio, self._shift_scale
         shift, shift_velocity, shift_acceleration = self._step_shift(axis)
         return (
             self._position + ratio * (master.travel - self._master_origin) + scale * shift,
@@ -90,7 +98,7 @@ class Gear(Phased):
 
     def _catch_up(self, axis: Axis) -> Sample:
         profile = Profile(self._position, self._velocity, self._ramp).ramp_to(
-            self._ratio * self.master.velocity
+            self._ratio * self.lead.velocity
         )
         playback = Playback(profile, axis.cycle_seconds)
         sample = playback.step()

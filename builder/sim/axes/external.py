@@ -17,6 +17,12 @@ class Counting(Motion):
         self._pulses: int = counter.get()
         axis.position = self._pulses / axis.pulses_per_unit
 
+    def unwrapped(self, counter: Cell) -> int:
+        """The counter's value; past 32 bits, if it is the one that this axis follows."""
+        own = counter.view is self._counter.view and counter.slot == self._counter.slot
+        count: int = counter.get()
+        return self._pulses + wrap32(count - self._pulses) if own else count
+
     def sample(self, axis: Axis) -> Sample:
         step = wrap32(self._counter.get() - self._pulses)
         self._pulses += step

@@ -8,7 +8,7 @@ from builder.controller.states import AxisState, Command
 from builder.motion.rotary import way_to
 from builder.sim.axes import power
 from builder.sim.axes.axis import Axis
-from builder.sim.axes.drive_led import Halt, Homing
+from builder.sim.axes.drive_led import Homing, stop_unasked
 from builder.sim.axes.jobs import Job, Outcome, RefusedError, require
 from builder.sim.axes.motion import Motion, Positioning, Ramping
 
@@ -32,11 +32,12 @@ class ManualControl:
             require(abs(target) <= 2**31 and min(speed, ramp) >= 1e-6 and max(speed, ramp) <= 2**31)
             axis.admit(Command.MOVE)
             self._move(axis, command, target, speed, ramp, lease)
+            axis.name_asker("the axis test")
         elif command in (_C.HOLD, _C.RELEASE):
             if axis in self.jogs:
                 self.jogs[axis] = (*self.jogs[axis][:2], lease if command is _C.HOLD else 0)
         elif command is _C.STOP:
-            self.stop(axis)
+            stop_unasked(axis)
         else:
             self._administer(axis, command)
 
@@ -61,12 +62,6 @@ class ManualControl:
             )
         require(not axis.is_beyond_limit(target, target - axis.position))
         axis.start(Positioning(axis, profile.move_to(target, speed)))
-
-    def stop(self, axis: Axis) -> None:
-        if axis.drive and axis.motion and axis.motion.led_by_drive:
-            axis.start(Halt(axis.drive))
-        elif axis.powered and axis.motions and axis.state is not AxisState.STOPPING:
-            axis.brake(AxisState.STOPPING, ErrorId.INTERRUPTED)
 
     def _administer(self, axis: Axis, command: AxisCommand) -> None:
         drive = axis.drive

@@ -22,6 +22,12 @@ class Motion(Job):
     led_by_drive = False
     minds_limits = False  # it has checked its whole way, and one axis must not brake alone
     exclusive = False  # no instruction can interrupt it
+    yields = False  # it is ending, and instructions wait for that
+
+    @property
+    def jobs(self) -> list[Job]:
+        """All that have a say in its positions."""
+        return [self]
 
     def sample(self, axis: "Axis") -> Sample:
         raise NotImplementedError
@@ -63,6 +69,10 @@ class Positioning(Ramping):
 
     def __init__(self, axis: "Axis", profile: Profile) -> None:
         super().__init__(axis, profile, AxisState.DISCRETE)
+
+    @property
+    def target(self) -> float:
+        return self.playback.profile.end_position
 
     def sample(self, axis: "Axis") -> Sample:
         target_was_sent = self.playback.ended

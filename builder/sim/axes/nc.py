@@ -59,6 +59,10 @@ class _Member(Motion):
     def __init__(self, run: "Run", index: int) -> None:
         self._run, self._index = run, index
 
+    def revoke(self, error: ErrorId) -> None:
+        super().revoke(error)
+        self._run.revoke(error)
+
     def sample(self, axis: Axis) -> Sample:
         return self._run.sample(self._index, axis.time_ms)
 

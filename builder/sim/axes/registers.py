@@ -65,7 +65,7 @@ class AxisRegisters:
         axis = self._axis
         scale, drive, position = axis.pulses_per_unit, axis.drive, axis.actual
         command = round(axis.position * scale)
-        actual = drive.pulses if drive else command
+        actual = drive.count.pulses if drive else command
         _MOTION.pack_into(
             self._bytes,
             self._motion_at,

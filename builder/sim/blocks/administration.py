@@ -35,7 +35,7 @@ class Power(EdgeBlock, instruction="MC_Power"):
             return None
         if self["AxisStart"]:
             return power.PowerOn(axis, axis.drive)
-        axis.drive.wants_enabled, axis.state = False, AxisState.DISABLE
+        axis.switch_off()
         return None
 
     def show(self, on: bool, outcome: Outcome | None) -> None:

@@ -43,6 +43,8 @@ class _Grouping(EdgeBlock):
 
 
 class Nc(_Grouping, instruction="DMC_NC"):
+    waits_in = AxisState.CNC
+
     def start(self) -> Job:
         context, group, number = self.context, self.form_group(), self["NcTableID"]
         if number != STREAM:
@@ -80,7 +82,7 @@ class _Row(EdgeBlock):
         require(group and not group.stop)
         assert group is not None
         for axis in group.axes:
-            axis.admit(Command.PATH)
+            self.admit(axis, Command.PATH)
         return group
 
 
@@ -90,6 +92,8 @@ class _Mode(_Row):
 
 
 class _Move(_Row):
+    waits_in = AxisState.CNC
+
     def start(self) -> Job:
         group = self.idle_group()
         pins = {letter: f"{letter}_Pos" for letter in AXIS_LETTERS[: len(group.axes)]}

@@ -5,8 +5,8 @@ from builder.controller.error_ids import ErrorId
 from builder.fieldbus.cia301 import Link
 from builder.gcode.words import bare
 from builder.motion.cutting import RotaryCut
+from builder.project.binding import Binding
 from builder.project.cams.compiling import compile_cams
-from builder.project.model import Project
 from builder.sim.axes.axis import Axis
 from builder.sim.axes.cam import CamMode, CamTable
 from builder.sim.axes.cutting import ShearSettings
@@ -15,13 +15,17 @@ from builder.sim.axes.nc import Group
 from builder.sim.axes.registers import AxisRegisters
 from builder.sim.axes.setup import AxisSetup, Mechanism
 from builder.sim.can.remote_drive import RemoteDrive
+from builder.sim.events import Report
 from builder.sim.memory import Memory
 from builder.sim.row_buffer import RowBuffer
 
 
 class Context:
-    def __init__(self, project: Project, memory: Memory, mechanisms: dict[int, Mechanism]) -> None:
-        self.memory = memory
+    def __init__(
+        self, binding: Binding, memory: Memory, mechanisms: dict[int, Mechanism], report: Report
+    ) -> None:
+        self.binding, self.memory, self.report = binding, memory, report
+        project = binding.project
         self.cycle_ms = project.controller.sync_cycle_ms
         self.time_ms = 0
         self.axes: dict[int, Axis] = {}

@@ -17,6 +17,9 @@ from builder.sim.axes.motion import Ramping
 from builder.sim.blocks.life_cycle import Block, EdgeBlock
 from builder.sim.memory import Cell
 
+_RESTING_PULSES_PER_SECOND = 1e-3  # a cam's dwell need not compute to exactly 0
+_HAIR = 1e-9  # of a cam cycle
+
 
 def _cam_table(block: Block) -> CamTable:
     require(block["CamTableID"] in block.context.cams)
@@ -24,7 +27,7 @@ def _cam_table(block: Block) -> CamTable:
 
 
 class GearIn(EdgeBlock, instruction="MC_GearIn"):
-    success = "InGear"
+    success, waits_in = "InGear", AxisState.GEARING
 
     def start(self) -> Job:
         slave, master = self.axis(Command.COUPLE), self.axis(pin="Master")
@@ -37,8 +40,11 @@ class _Uncouple(EdgeBlock):
 
     def start(self) -> None:
         slave = self.axis(self.command)
-        profile = slave.profile(slave.setup.max_acceleration, slave.setup.max_deceleration)
-        slave.start(Ramping(slave, profile, AxisState.CONTINUOUS))
+        if abs(slave.velocity) * slave.pulses_per_unit < _RESTING_PULSES_PER_SECOND:
+            slave.stand_still()
+        else:
+            profile = slave.profile(slave.setup.max_acceleration, slave.setup.max_deceleration)
+            slave.start(Ramping(slave, profile, AxisState.CONTINUOUS))
 
 
 class GearOut(_Uncouple, instruction="MC_GearOut"):
@@ -69,7 +75,7 @@ class CamTableSelect(EdgeBlock, instruction="MC_CamTableSelect"):
 
 
 class CamIn(EdgeBlock, instruction="MC_CamIn"):
-    success = "InSync"
+    success, waits_in = "InSync", AxisState.CAMING
 
     def start(self) -> Job:
         slave, master = self.axis(Command.COUPLE), self.axis(pin="Master")
@@ -99,7 +105,11 @@ class CamSwitch(Block, instruction="DMC_CamSwitch"):
     def scan(self) -> None:
         cam = self._running_cam() if self["Enable"] else None
         before = self._progress if cam is self._cam else math.inf
+        if cam and cam is not self._cam:  # the place where it starts counts as reached
+            before = (cam.first_progress if cam.samples <= 1 else cam.progress) - _HAIR
         self._cam, self._progress = cam, cam.progress if cam else 0.0
+        if cam and not cam.periodic:  # its end is not the start of another cycle
+            self._progress = min(self._progress, 1 - _HAIR)
         for number in CAM_SWITCHES:
             share = self[f"Percent{number}"] / 100
             passed = before < self._progress and 0 <= share < 1

@@ -1,9 +1,10 @@
 """The rotary cut and flying shear instructions."""
 
 from builder.controller.error_ids import ErrorId
-from builder.controller.instructions.cutting import GROUP_IDS
+from builder.controller.instructions.cutting import EARLY_START, GROUP_IDS
 from builder.controller.instructions.pins import POSITIVE
-from builder.controller.states import Command
+from builder.controller.states import AxisState, Command
+from builder.errors import sentence
 from builder.motion import cutting
 from builder.sim.axes.cutting import Carriage, Knife, ShearSettings, Zone
 from builder.sim.axes.jobs import Job, Outcome, require
@@ -31,6 +32,8 @@ class RotaryCutInit(EdgeBlock, instruction="APF_RotaryCut_Init"):
 
 
 class RotaryCutIn(EdgeBlock, instruction="APF_RotaryCut_In"):
+    waits_in = AxisState.ROTARY
+
     def start(self) -> Job:
         knife, feed = self.axis(Command.START_CUTTING, "RotaryAxis"), self.axis(pin="FeedAxis")
         group, groups = self["RotCutID"], self.context.rotary_cuts
@@ -57,17 +60,23 @@ class FlyingShearInit(EdgeBlock, instruction="APF_FlyingShear_Init"):
 
 
 class FlyingShear(EdgeBlock, instruction="APF_FlyingShear"):
-    trigger = "Enable"
+    trigger, waits_in = "Enable", AxisState.FLY_SHEAR
+    _has_waited = False
 
     def start(self) -> Job:
         carriage, feed = self.axis(Command.START_CUTTING, "SlaveAxis"), self.axis(pin="MasterAxis")
         group, groups = self["FlyingShearID"], self.context.flying_shears
         require(group in groups, ErrorId.BAD_FLYING_SHEAR)
+        self._has_waited = False
         return carriage.start(Carriage(carriage, feed, group, groups))
 
     def show(self, on: bool, outcome: Outcome | None) -> None:
         zone = None
         if outcome is Outcome.RUNNING and isinstance(self.job, Carriage):
             self.job.start_is_on, zone = bool(self["Start"]), self.job.zone
+            if zone is not Zone.APPROACH and not self._has_waited:
+                self._has_waited = True
+                if self["Start"]:
+                    self.context.report(f"{sentence(self.title)}: Start was on before Wait. {EARLY_START}")
         self["Ready"] = self["Wait"] = zone is Zone.WAIT
         self["InSync"], self["Return"] = zone is Zone.SYNC, zone is Zone.RETURN

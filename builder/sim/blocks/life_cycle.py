@@ -1,15 +1,17 @@
 """The two life cycles that all motion instructions share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar
 
 from builder.controller.error_ids import ErrorId
-from builder.controller.states import Command
+from builder.controller.states import AxisState, Command
 from builder.sim.axes.axis import Axis
-from builder.sim.axes.jobs import Job, Outcome, RefusedError, require
+from builder.sim.axes.jobs import Job, NotYetError, Outcome, RefusedError, Waiting, require
 from builder.sim.blocks.context import Context
 from builder.sim.blocks.wiring import Pins
 from builder.sim.can.remote_drive import RemoteDrive
+from builder.sim.memory import Cell
 
 _RUNNING = Outcome.RUNNING
 Scan = Callable[[], None]
@@ -28,7 +30,8 @@ class Block:
         declared = pins.instruction.pins
         self.inputs = {pin.name: pins.cell(pin.name) for pin in declared if not pin.is_output}
         self.outputs = {pin.name: pins.output(pin.name) for pin in declared if pin.is_output}
-        self._rules = [(self.inputs[pin.name], pin.rule.holds) for pin in declared if pin.rule]
+        self._rules = [(pin.name, pin.rule.holds) for pin in declared if pin.rule]
+        self._commanded: set[Axis] = set()
 
     def scan(self) -> None:
         raise NotImplementedError
@@ -39,16 +42,24 @@ class Block:
     def __setitem__(self, name: str, value: float) -> None:
         self.outputs[name].set(value)
 
+    @property
+    def title(self) -> str:
+        return f"block '{self.context.binding.name_of(self.pins.block)}' ({self.pins.instruction.name})"
+
     def check_inputs(self) -> None:
-        require(all(holds(cell.get()) for cell, holds in self._rules), self.pins.instruction.input_error)
+        require(all(holds(self[name]) for name, holds in self._rules), self.pins.instruction.input_error)
 
     def axis(self, command: Command | None = None, pin: str = "Axis") -> Axis:
         """The axis on a pin. Errors come in this order: its number, its state, the other inputs."""
         axis = self.context.axis(self[pin])
         if command:
-            axis.admit(command)
+            self.admit(axis, command)
         self.check_inputs()
         return axis
+
+    def admit(self, axis: Axis, command: Command) -> None:
+        axis.admit(command)
+        self._commanded.add(axis)
 
     def drive_of(self, axis: Axis) -> RemoteDrive:
         if axis.drive is None:
@@ -64,6 +75,7 @@ class EdgeBlock(Block):
 
     trigger: ClassVar[str] = "Execute"
     success: ClassVar[str] = "Done"
+    waits_in: ClassVar[AxisState] = AxisState.STAND_STILL  # while its axis cannot yet begin it
 
     def __init__(self, pins: Pins, context: Context) -> None:
         super().__init__(pins, context)
@@ -111,13 +123,25 @@ class EdgeBlock(Block):
     def _begin(self) -> Job:
         instant = Job()
         try:
-            if job := self.start():
+            self._commanded.clear()
+            job = self.start()
+            for axis in self._commanded:
+                axis.name_asker(self.title)
+            if job:
                 self._poll(job)
                 return job
             instant.finish()
+        except NotYetError as delay:
+            at_the_edge = {name: Cell([cell.get()], 0) for name, cell in self.inputs.items()}
+            return delay.queue(Waiting(partial(self._begin_with, at_the_edge), self.waits_in))
         except RefusedError as refusal:
             instant.fail(refusal.error)
         return instant
+
+    def _begin_with(self, inputs: dict[str, Cell]) -> None:
+        live, self.inputs = self.inputs, inputs
+        self.job = self._begin()
+        self.inputs = live
 
     def _poll(self, job: Job) -> None:
         try:

@@ -8,8 +8,8 @@ from builder.controller.states import AxisState, Command
 from builder.motion.ramps import Profile
 from builder.motion.rotary import way_to
 from builder.sim.axes.axis import Axis
-from builder.sim.axes.drive_led import Halt, Homing, Torque
-from builder.sim.axes.jobs import Job, Outcome, require
+from builder.sim.axes.drive_led import DriveLed, Halt, Homing, Torque
+from builder.sim.axes.jobs import Job, NotYetError, Outcome, require
 from builder.sim.axes.motion import Positioning, Ramping
 from builder.sim.blocks.life_cycle import EdgeBlock, LevelBlock
 
@@ -21,6 +21,8 @@ def _heading(direction: int, axis: Axis) -> int:
 
 
 class _Move(EdgeBlock):
+    waits_in = AxisState.DISCRETE
+
     def target(self, axis: Axis, profile: Profile) -> float:
         raise NotImplementedError
 
@@ -54,13 +56,12 @@ class MoveRelative(_Move, instruction="MC_MoveRelative"):
 
 class MoveAdditive(_Move, instruction="MC_MoveAdditive"):
     def target(self, axis: Axis, profile: Profile) -> float:
-        start = axis.position
-        if isinstance(axis.motion, Positioning):
-            start = axis.motion.playback.profile.end_position + axis.overlaid
-        return start + float(self["Distance"])
+        return axis.destination + float(self["Distance"])
 
 
 class MoveSuperImposed(EdgeBlock, instruction="MC_MoveSuperImposed"):
+    waits_in = AxisState.DISCRETE
+
     def start(self) -> Job:
         axis = self.axis(Command.SUPERIMPOSE)
         profile = Profile(0.0, 0.0, axis.setup.ramp(self["Acceleration"], self["Deceleration"]))
@@ -71,7 +72,7 @@ class MoveSuperImposed(EdgeBlock, instruction="MC_MoveSuperImposed"):
 
 
 class MoveVelocity(EdgeBlock, instruction="MC_MoveVelocity"):
-    success = "InVelocity"
+    success, waits_in = "InVelocity", AxisState.CONTINUOUS
 
     def start(self) -> Job:
         axis = self.axis(Command.MOVE)
@@ -81,16 +82,20 @@ class MoveVelocity(EdgeBlock, instruction="MC_MoveVelocity"):
 
 
 class Stop(EdgeBlock, instruction="MC_Stop"):
+    waits_in = AxisState.STOPPING
+
     def start(self) -> Job:
         axis = self.axis(Command.STOP)
-        if axis.motion and axis.motion.led_by_drive:
+        if isinstance(axis.motion, DriveLed):
             verdict = ErrorId.HOMING_STOPPED if axis.state is AxisState.HOMING else ErrorId.INTERRUPTED
-            return axis.start(Halt(self.drive_of(axis)), verdict)
+            return axis.start(Halt(axis, axis.motion, self["Deceleration"]), verdict)
         profile = axis.profile(self["Deceleration"], self["Deceleration"]).ramp_to(0.0)
         return axis.start(Ramping(axis, profile, AxisState.STOPPING))
 
 
 class PassiveHome(EdgeBlock, instruction="MC_PassiveHome"):
+    waits_in = AxisState.HOMING
+
     def start(self) -> Job | None:
         axis = self.axis(Command.HOME)
         offset = round(self["Position"])
@@ -103,28 +108,32 @@ class PassiveHome(EdgeBlock, instruction="MC_PassiveHome"):
 
 class SetTorque(LevelBlock, instruction="DMC_SetTorque"):
     success = "InTorque"
-    _torque: Torque | None = None
+    _torque: tuple[Axis, Torque] | None = None
     _refusal = ErrorId.NONE
 
     def work(self) -> None:
         # A refusal stays until Enable turns off: the axis must not set off whenever it next comes to rest.
         require(not self._refusal, self._refusal)
         if self._torque is None:
-            self._torque = self._begin()
-        self._torque.permille = self["TargetTorque"]
-        require(self._torque.outcome is Outcome.RUNNING, self._torque.error)
-
-    def _begin(self) -> Torque:
-        axis = self.axis(Command.TORQUE)
-        torque = Torque(self.drive_of(axis), self["TargetTorque"])
-        axis.start(torque)
-        return torque
+            try:
+                axis = self.axis(Command.TORQUE)
+            except NotYetError:
+                return
+            self._torque = axis, Torque(self.drive_of(axis), self["TargetTorque"])
+            axis.start(self._torque[1])
+        torque = self._torque[1]
+        torque.permille = self["TargetTorque"]
+        require(torque.outcome is Outcome.RUNNING, torque.error)
 
     def scan(self) -> None:
         super().scan()
         self._refusal = ErrorId(self.outputs["ErrorID"].own.get())
+        if not (self._torque and self._torque[1].pushing):
+            self["InTorque"] = False
 
     def rest(self) -> None:
-        if self._torque and self._torque.outcome is Outcome.RUNNING:
-            self._torque.leave()
+        if self._torque:
+            axis, torque = self._torque
+            if axis.motion is torque:
+                torque.release(axis)
         self._torque = None

@@ -9,16 +9,17 @@ from builder.sim.can.bus import Port
 from builder.sim.can.remote_drive import RemoteDrive
 from builder.sim.can.remote_node import RemoteNode
 from builder.sim.can.sdo_client import SdoClient, Transfer
+from builder.sim.events import Report
 from builder.sim.memory import Memory
 
 
 class Master:
-    def __init__(self, port: Port, project: Project, memory: Memory) -> None:
+    def __init__(self, port: Port, project: Project, memory: Memory, report: Report) -> None:
         self.port = port
         self._cycle_ms = project.controller.sync_cycle_ms
         self._since_heartbeat_ms = 0
         self.nodes = {
-            plan.node: (RemoteDrive if plan.fit else RemoteNode)(port, plan, self._cycle_ms, memory)
+            plan.node: (RemoteDrive if plan.fit else RemoteNode)(port, plan, self._cycle_ms, memory, report)
             for plan in plans(project).values()
         }
         self.drives = {number: node for number, node in self.nodes.items() if isinstance(node, RemoteDrive)}

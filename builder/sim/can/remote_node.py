@@ -1,6 +1,5 @@
 """One node as the master sees it: booting it, guarding it, and the PDOs that are mapped to devices."""
 
-import logging
 from collections import deque
 
 from builder.fieldbus import cia301
@@ -10,22 +9,25 @@ from builder.project.network.nodes import NodePlan
 from builder.sim.can.bus import Port
 from builder.sim.can.mapped import MappedPdo
 from builder.sim.can.sdo_client import SdoClient, Transfer
+from builder.sim.events import Report
 from builder.sim.memory import Memory
 
 EXCHANGING = (Link.ONLINE, Link.STARTED)
 _RETRY_MS = 200
-_log = logging.getLogger(__name__)
+_OVERDUE_MS = 5000
 
 
 class RemoteNode:
-    def __init__(self, port: Port, plan: NodePlan, cycle_ms: int, memory: Memory) -> None:
+    def __init__(self, port: Port, plan: NodePlan, cycle_ms: int, memory: Memory, report: Report) -> None:
         self.plan, self.sdo = plan, SdoClient(port, plan.node)
         self.link = Link.ABSENT
         self.missing = False  # absent for longer than a boot takes
         self.nmt_state = NmtState.BOOT_UP.value
         self.emergency = 0  # the last one's code, which stays when the error has gone
         self.complaint = ""  # why it cannot be started
-        self._port, self._cycle_ms = port, cycle_ms
+        self._port, self._cycle_ms, self._report = port, cycle_ms, report
+        self._was_online = self._released = False
+        self._absent_ms = 0
         self._identity = boot.identity(plan.device)
         self._boot_steps: deque[tuple[Transfer, bool]] = deque()
         self._timeout_ms = boot.timeout_ms(plan) if boot.reports_itself(plan.device) else None
@@ -46,15 +48,29 @@ class RemoteNode:
     def online(self) -> bool:
         return self.link is Link.ONLINE
 
+    def tell(self, text: str) -> None:
+        self._report(f"{'Axis' if self.plan.fit else 'Node'} {self.plan.station.title}: {text}")
+
+    def release(self) -> None:
+        """Ends its watch on the master, and never starts it again. That is done when no SDO waits."""
+        if self._released:
+            return
+        self._released = True
+        if self.link in (*EXCHANGING, Link.CONFIGURING):
+            for write in boot.releasing_writes(self.plan):
+                self.sdo.submit(Transfer(*write[:3]))
+        elif self.link is Link.ABSENT:  # it may hear us though we have lost it
+            self.send_nmt(NmtCommand.RESET_COMMUNICATION)
+
     def supervise(self) -> None:
         self.sdo.tick(self._cycle_ms)
         if self.link in EXCHANGING:
             self._silent_ms += self._cycle_ms
             if self._timeout_ms and self._silent_ms > self._timeout_ms:
-                self._lose()
+                self._lose(f"it has been silent for {self._timeout_ms} ms")
             elif self._guard_ms:
                 self._guard()
-        elif self.link is Link.ABSENT:
+        elif self.link is Link.ABSENT and not self._released:
             self._call()
         if self._inputs:
             for pdo in self._inputs:
@@ -76,6 +92,10 @@ class RemoteNode:
             self._port.send(cia301.HEARTBEAT + self.plan.node | cia301.REMOTE, b"")
 
     def _call(self) -> None:
+        self._absent_ms += self._cycle_ms
+        overdue = _OVERDUE_MS <= self._absent_ms < _OVERDUE_MS + self._cycle_ms
+        if overdue and not self._was_online and not self.complaint:
+            self.tell("it does not answer. Check its power, its node ID, the bit rate and the cable.")
         if self._retry_in_ms is not None:
             self._retry_in_ms -= self._cycle_ms
             if self._retry_in_ms > 0:
@@ -85,7 +105,9 @@ class RemoteNode:
         # Resetting only its communication lets a drive that comes back keep its position.
         self.send_nmt(NmtCommand.RESET_COMMUNICATION)
 
-    def _lose(self) -> None:
+    def _lose(self, cause: str = "") -> None:
+        if cause and not self._released:
+            self.tell(f"it is offline: {cause}.") if self.online else self._complain(cause)
         self.link, self.missing, self.nmt_state = Link.ABSENT, True, NmtState.BOOT_UP
         self._retry_in_ms = _RETRY_MS
 
@@ -93,13 +115,13 @@ class RemoteNode:
         if len(data) != 1:
             return
         self._silent_ms, before, self.nmt_state = 0, self.nmt_state, data[0] & 0x7F
-        if self.link in (Link.CONFIGURING, Link.GIVEN_UP):
+        if self.link in (Link.CONFIGURING, Link.GIVEN_UP) or self._released:
             return
         if self.link is not Link.ABSENT:
             # It has restarted or dropped out. The next call finds it, once an axis has noticed.
             # One heartbeat may have crossed our start command, so it takes two.
             if data[0] == NmtState.BOOT_UP or NmtState.OPERATIONAL not in (before, self.nmt_state):
-                self._lose()
+                self._lose("it has restarted, or left the operational state")
         elif data[0] == NmtState.BOOT_UP:
             self.link, self.nmt_state = Link.CONFIGURING, NmtState.PRE_OPERATIONAL
             self._boot_steps = deque((Transfer.read(entry), False) for entry in self._identity)
@@ -110,37 +132,38 @@ class RemoteNode:
 
     def _next_boot_step(self) -> None:
         if self._boot_steps:
-            self._boot_steps[0][0].then = self._on_boot_step
-            self.sdo.submit(self._boot_steps[0][0])
+            transfer, optional = self._boot_steps[0]
+            transfer.then = self._on_boot_step
+            (self.sdo.ensure if transfer.data and not optional else self.sdo.submit)(transfer)
         else:
-            self._silent_ms, self.complaint, self.nmt_state = 0, "", NmtState.OPERATIONAL
+            self._silent_ms, self.nmt_state = 0, NmtState.OPERATIONAL
             for pdo in (*self._inputs, *self.outputs):
                 pdo.data = None
             self._start()
             self.send_nmt(NmtCommand.START)
 
     def _start(self) -> None:
-        self.link, self.missing = Link.ONLINE, False
+        self._be_online()
+
+    def _be_online(self) -> None:
+        self.link, self.missing, self.complaint, self._was_online = Link.ONLINE, False, "", True
 
     def _on_boot_step(self, transfer: Transfer) -> None:
-        if self.link is not Link.CONFIGURING:
+        if self.link is not Link.CONFIGURING or self._released:
             return
         entry, (_, optional) = Entry(transfer.index, transfer.subindex, "I"), self._boot_steps.popleft()
         expected = self._identity.get(entry) or transfer.value
         if transfer.abort and (not optional or transfer.abort == cia301.SdoAbort.TIMEOUT):
-            self._refuse(f"object {entry} failed: {describe_abort(transfer.abort)}")
+            self._lose(f"object {entry} failed: {describe_abort(transfer.abort)}")
         elif transfer.value != expected:
-            self._refuse(
-                f"it is another device: object {entry} is {transfer.value:08X}h, not {expected:08X}h"
-            )
+            self._lose(f"it is another device: object {entry} is {transfer.value:08X}h, not {expected:08X}h")
         else:
             self._next_boot_step()
 
-    def _refuse(self, complaint: str) -> None:
+    def _complain(self, complaint: str) -> None:
         if complaint != self.complaint:
-            _log.warning("node %d cannot be started: %s.", self.plan.node, complaint)
+            self._report(f"node {self.plan.node} cannot be started: {complaint}.")
         self.complaint = complaint
-        self._lose()
 
     def _on_emergency(self, data: bytes) -> None:
         self.emergency = int.from_bytes(data[:2], "little") or self.emergency

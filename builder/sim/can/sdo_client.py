@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from builder.fieldbus import cia301
 from builder.fieldbus.cia301 import SDO_FRAME, Entry, SdoAbort
@@ -33,6 +34,11 @@ class Transfer:
     def value(self) -> int:
         return int.from_bytes(self.data, "little")
 
+    def end(self, abort: int) -> None:
+        self.ended, self.abort = True, abort
+        if self.then:
+            self.then(self)
+
 
 class SdoClient:
     def __init__(self, port: Port, node: int) -> None:
@@ -53,6 +59,24 @@ class SdoClient:
         if len(self._queue) == 1:
             self._send()
         return transfer
+
+    def ensure(self, write: Transfer) -> Transfer:
+        """A write that also succeeds if it is refused, but the object has that value already.
+
+        Some objects are read-only, whatever the device's description says.
+        """
+
+        def after_write(attempt: Transfer) -> None:
+            if attempt.abort and attempt.abort != SdoAbort.TIMEOUT:
+                self.submit(Transfer(write.index, write.subindex, then=partial(after_read, attempt.abort)))
+            else:
+                write.end(attempt.abort)
+
+        def after_read(abort: int, read: Transfer) -> None:
+            write.end(abort if read.abort or read.data[: len(write.data)] != write.data else 0)
+
+        self.submit(Transfer(write.index, write.subindex, write.data, after_write))
+        return write
 
     def tick(self, milliseconds: int) -> None:
         if self._queue:
@@ -130,8 +154,6 @@ class SdoClient:
 
     def _end(self, abort: int) -> None:
         transfer = self._queue.popleft()
-        transfer.ended, transfer.abort = True, abort
         if self._queue:
             self._send()
-        if transfer.then:
-            transfer.then(transfer)
+        transfer.end(abort)

@@ -8,7 +8,13 @@ from builder.sim.drive.drive import Drive
 from builder.sim.drive.node import IoDevice
 
 
-def make_device(port: Port, plan: NodePlan) -> Drive | IoDevice:
-    if isinstance(plan.station, Axis):
-        return (AsdaDrive if plan.device.is_asda else Drive)(port, plan.station, plan.device)
-    return IoDevice(port, plan.node, plan.device)
+def make_device(port: Port, plan: NodePlan, bit_rate: int) -> Drive | IoDevice:
+    if not isinstance(plan.station, Axis):
+        return IoDevice(port, plan.node, plan.device)
+    drive = (AsdaDrive if plan.device.is_asda else Drive)(port, plan.station, plan.device)
+    drive.needs = plan.needs
+    for variable, data in plan.read_only:
+        drive.dictionary.lock(variable, data)
+    if isinstance(drive, AsdaDrive):
+        drive.set_bit_rate(bit_rate)
+    return drive

@@ -1,5 +1,6 @@
 """A device's object dictionary, built from its description."""
 
+import contextlib
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -45,6 +46,7 @@ class Dictionary:
         self.values, self._blobs = dict(self.defaults), dict(blobs)
         # Called with the new value before it is stored; may raise AbortError.
         self.guards: dict[int, Callable[[int], None]] = {}
+        self._locked: set[int] = set()
         self.after_write: list[Callable[[int], None]] = []  # called with the object's index
 
     def __getitem__(self, entry: Entry) -> int:
@@ -52,6 +54,13 @@ class Dictionary:
 
     def __setitem__(self, entry: Entry, value: int) -> None:
         self.values[entry.key] = value
+
+    def lock(self, variable: Variable, data: bytes) -> None:
+        """Makes it read-only with this value, whatever the description says."""
+        self.defaults = self.defaults | {variable.key: int.from_bytes(data, "little", signed=variable.signed)}
+        with contextlib.suppress(AbortError):
+            self.store(variable, data)
+        self._locked.add(variable.key)
 
     def find(self, index: int, subindex: int) -> Variable:
         if found := self.variables.get(index << 8 | subindex):
@@ -71,7 +80,7 @@ class Dictionary:
 
     def write(self, index: int, subindex: int, data: bytes) -> None:
         variable = self.find(index, subindex)
-        if not variable.writable:
+        if not variable.writable or variable.key in self._locked:
             raise AbortError(SdoAbort.READ_ONLY)
         if variable.bits and len(data) != variable.size:
             raise AbortError(SdoAbort.WRONG_SIZE)

@@ -72,6 +72,7 @@ class Pdos:
         self._received: list[_Channel] = []
         self._sent: list[_Channel] = []
         self._syncs = 0
+        self.heard = False  # an RPDO has come since this was last cleared
         for pdo in dictionary.device.pdos:
             dictionary.guards[pdo.length.key] = partial(self._guard_length, pdo)
             for slot in range(64):
@@ -110,6 +111,7 @@ class Pdos:
     def _receive(self, channel: _Channel, data: bytes) -> None:
         if len(data) < channel.size:
             return
+        self.heard = True
         if self.on_receive:
             self.on_receive()
         if channel.synchronous:

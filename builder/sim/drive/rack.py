@@ -13,7 +13,7 @@ from builder.sim.can.adapter import Adapter
 from builder.sim.drive.devices import make_device
 from builder.sim.drive.drive import Drive
 
-_STEP_SECONDS = 0.004
+_STEP_SECONDS, _LOOK_SECONDS = 0.004, 0.001
 _SYNC_GAP_SECONDS = 0.12  # longer than the longest cycle
 _SMOOTHING = 0.05
 
@@ -23,14 +23,23 @@ class Rack:
 
     def __init__(self, adapter: Adapter, project: Project) -> None:
         self._adapter = adapter
-        self.devices = {plan.node: make_device(adapter.connect(), plan) for plan in plans(project).values()}
+        self.devices = {
+            plan.node: make_device(adapter.connect(), plan, project.controller.bit_rate)
+            for plan in plans(project).values()
+        }
+        self._drives = [device for device in self.devices.values() if isinstance(device, Drive)]
         self._time, self._last_sync, self._period = time.perf_counter(), -math.inf, 0.0
 
     def run(self, stop: threading.Event, report: Callable[[], object] = lambda: None) -> None:
         for device in self.devices.values():
             (device.node if isinstance(device, Drive) else device).boot_up()
         while not stop.is_set():
-            self._adapter.arrived.wait(_STEP_SECONDS)
+            asleep = time.perf_counter()
+            self._adapter.arrived.wait(_LOOK_SECONDS)
+            # A stall of this process is not the master's lateness.
+            silence = min(time.perf_counter() - asleep, 2 * _LOOK_SECONDS)
+            for drive in self._drives:
+                drive.wait_for_sync(silence)
             self._adapter.arrived.clear()
             self._adapter.dispatch(self._after_frame)
             now = time.perf_counter()

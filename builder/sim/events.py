@@ -1,0 +1,36 @@
+"""What the controller has to say that no register or ErrorID can: which wait ran out, which block jumped."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+Report = Callable[[str], None]
+_MOST_KEPT = 100
+
+
+class Event(NamedTuple):
+    number: int  # from 1, since the process started
+    seconds: float  # since power-on
+    text: str
+
+    def __str__(self) -> str:
+        return f"At {self.seconds:.3f} s: {self.text}"
+
+
+class EventLog:
+    """It outlasts a power cycle and a rewind."""
+
+    def __init__(self) -> None:
+        self.kept: deque[Event] = deque(maxlen=_MOST_KEPT)
+        self.muted = False  # while a rewind runs through cycles for the second time
+
+    @property
+    def count(self) -> int:
+        return self.kept[-1].number if self.kept else 0
+
+    def add(self, seconds: float, text: str) -> Event:
+        self.kept.append(Event(self.count + 1, seconds, text))
+        return self.kept[-1]
+
+    def after(self, number: int) -> list[Event]:
+        return [event for event in self.kept if event.number > number]
