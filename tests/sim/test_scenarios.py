@@ -5,10 +5,11 @@ from xml.etree import ElementTree
 import pytest
 
 from builder.errors import UserError
-from builder.project import scenarios, traces
+from builder.project import scenarios, traces, writer
 from builder.project.reader import read_text
 from builder.shipped import RESOURCES, example_paths
 from builder.sim.scenario import runner
+from tests.awkward import on_awkward_drives
 from tests.served import ONE_MOVE
 
 EXAMPLES = RESOURCES / "examples"
@@ -20,6 +21,17 @@ def test_every_example_has_a_description_and_a_scenario_that_passes(cli, path, t
     assert read_text(path.read_text("utf-8")).project.description
     status, out, error = cli("test", *scenarios.of_project(path), "--traces", tmp_path)
     assert (status, error) == (0, "") and out.startswith("passed")
+
+
+@pytest.mark.parametrize("path", example_paths(), ids=lambda path: path.stem)
+def test_every_example_passes_its_scenario_on_the_most_awkward_drive(cli, path, tmp_path):
+    project = on_awkward_drives(read_text(path.read_text("utf-8")).project)
+    (tmp_path / path.name).write_text(writer.render(project), "utf-8")
+    for scenario in scenarios.of_project(path):
+        shutil.copy(scenario, tmp_path)
+    status, out, error = cli("test", tmp_path)
+    assert (status, error) == (0, "") and out.startswith("passed")
+    assert project.axis[0].mode_delay_ms
 
 
 def broken(tmp_path, number, pattern, replacement):

@@ -22,9 +22,26 @@ def messages(dialog):
 
 def test_every_parameter_of_an_axis_has_a_widget(dialog):
     form = dialog.form
-    assert {path[0] for path in form.fields} | {*form.choices, "name", "cyclic"} == set(
-        Axis.model_fields
-    ) - NETWORK_KEYS
+    others = {*form.choices, *form.flags, *form.object_values, "name", "cyclic"}
+    assert {path[0] for path in form.fields} | others == set(Axis.model_fields) - NETWORK_KEYS
+
+
+def test_the_simulated_drives_habits_are_typed_checked_and_saved(user, dialog):
+    form = dialog.form
+    form.focus_on(("read_only", 0))
+    for text, message in (("60C2:2", "is not an object and its value"), ("5FFF = 1", "has no object 5FFFh")):
+        user.type(form.object_values["read_only"], text)
+        assert message in messages(dialog) and not dialog.ok.isEnabled()
+    user.type(form.object_values["read_only"], "60C2:2 = -3; P1-01 = 0x0B")
+    user.type(form.fields["mode_delay_ms",], "12")
+    user.click(form.flags["stays_in_quick_stop"])
+    user.click(dialog.ok)
+    for line in (
+        "mode_delay_ms = 12",
+        "stays_in_quick_stop = true",
+        'read_only = [{ object = "60C2:2", value = -3 }, { object = "P1-01", value = "0x0B" }]',
+    ):
+        assert f"\n{line}\n" in user.document.text
 
 
 def test_ok_without_a_change_changes_nothing(user, dialog):

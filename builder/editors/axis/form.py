@@ -7,9 +7,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QTabWidget, QVBoxLayout, QWidget
 
 from builder.editors.axis.homing_sketch import HomingSketch
+from builder.editors.axis.object_values import ObjectValuesField
 from builder.editors.axis.ramp_plot import RampPlot
 from builder.editors.fields import Group, NumberField
-from builder.editors.widgets import label
+from builder.editors.widgets import label, tooltip
 from builder.errors import UserError
 from builder.fieldbus import cia301, homing
 from builder.fieldbus.description import Description
@@ -23,6 +24,23 @@ _CYCLIC = {
     "torque": "Torque (2)",
     "current": "Current (2)",
     "user": "User parameter",
+}
+# By key: the label and the help.
+_FLAGS = {
+    "absolute_encoder": ("Absolute", "The position and the home point outlast a power cycle."),
+    "stays_in_quick_stop": (
+        "Stays in Quick Stop Active",
+        "After a quick stop the drive holds the motor, until it is sent Disable Voltage.",
+    ),
+    "always_watches_master": (
+        "Always watches the heartbeat",
+        "A missing heartbeat of the controller raises an alarm even while the drive is not enabled.",
+    ),
+}
+# Likewise, with an example between them.
+_OBJECT_VALUES = {
+    "read_only": ("Read-only", "60C2:2 = -3", "Objects that keep this value, whatever the EDS says."),
+    "needs": ("Needs", "3022:5 = 2", "The drive follows no set-point until these objects have these values."),
 }
 _IDENTITY = {
     "Vendor": cia301.VENDOR_ID,
@@ -43,6 +61,8 @@ class AxisForm(QTabWidget):
         self.fields: dict[KeyPath, NumberField] = {}
         self.choices: dict[str, QComboBox] = {}
         self.options: dict[str, QCheckBox] = {}  # for the pairs that can be absent
+        self.flags: dict[str, QCheckBox] = {}
+        self.object_values: dict[str, ObjectValuesField] = {}
         self.name = QLineEdit(axis.name)
         self.cyclic = {item: QCheckBox(text) for item, text in _CYCLIC.items()}
         self.follows, self.cyclic_size = label(tone="muted", wrap=True), label(tone="muted")
@@ -56,9 +76,15 @@ class AxisForm(QTabWidget):
         )
         self._add_page(
             "Simulated machine",
-            [self._group("Motor and load", p.MOTOR_MAX_RPM, p.RATED_TORQUE, p.PEAK_PERCENT, p.INERTIA)],
-            [self._optional("Limit switches", "Fitted", p.LIMIT_SWITCHES), self._group("Encoder", p.Z_PULSE)],
-            [self._optional("Home switch", "Fitted", p.HOME_SWITCH)],
+            [
+                self._group("Motor and load", p.MOTOR_MAX_RPM, p.RATED_TORQUE, p.PEAK_PERCENT, p.INERTIA),
+                self._add_flags(self._group("Encoder", p.Z_PULSE), "absolute_encoder"),
+            ],
+            [
+                self._optional("Limit switches", "Fitted", p.LIMIT_SWITCHES),
+                self._optional("Home switch", "Fitted", p.HOME_SWITCH),
+            ],
+            [self._drive_behaviour()],
         )
 
     def _add_page(self, title: str, *columns: list[Group]) -> None:
@@ -107,6 +133,27 @@ class AxisForm(QTabWidget):
         self.options[key].toggled.connect(self.edited)
         group.add("", self.options[key])
         return self._add_fields(group, ends)
+
+    def _add_flags(self, group: Group, *keys: str) -> Group:
+        for key in keys:
+            box = self.flags[key] = QCheckBox(_FLAGS[key][0])
+            box.setToolTip(tooltip(_FLAGS[key][1]))
+            box.setChecked(getattr(self._original, key))
+            box.toggled.connect(self.edited)
+            group.add("", box, key)
+        return group
+
+    def _drive_behaviour(self) -> Group:
+        group = self._group("Drive behaviour", *p.DRIVE_BEHAVIOUR)
+        self._add_flags(group, "stays_in_quick_stop", "always_watches_master")
+        for key, (title, example, help) in _OBJECT_VALUES.items():
+            field = ObjectValuesField(title, getattr(self._original, key), example, help)
+            field.textChanged.connect(self.edited)
+            self.object_values[key] = field
+            group.add(title, field, key)
+        hint = "Real drives take their time. Set these to see whether the program copes."
+        group.add("", label(hint, "muted", wrap=True))
+        return group
 
     def _header(self) -> Group:
         group = self._group("Axis", p.NODE)
@@ -189,6 +236,12 @@ class AxisForm(QTabWidget):
                     problems.append(Problem(path, str(error)))
             key = field.parameter.key
             values[key] = value if len(path) == 1 else (*values.get(key, ()), value)
+        for key, line in self.object_values.items():
+            try:
+                values[key] = line.value()
+            except UserError as error:
+                problems.append(Problem((key,), str(error)))
+        values |= {key: box.isChecked() for key, box in self.flags.items()}
         values |= {key: None for key, box in self.options.items() if not box.isChecked()}
         ordered = dict.fromkeys((*self._original.cyclic, *_CYCLIC))
         values["cyclic"] = tuple(item for item in ordered if self.cyclic[item].isChecked())
@@ -198,6 +251,7 @@ class AxisForm(QTabWidget):
     def focus_on(self, path: KeyPath) -> None:
         key = str(path[0]) if path else "node"
         others: dict[str, QWidget] = {"name": self.name, "cyclic": self.cyclic["position"], **self.choices}
+        others |= {**self.flags, **self.object_values}
         widget = self.fields.get(path) or self.fields.get((key, 0)) or others.get(key) or self.fields["node",]
         self.setCurrentWidget(next(page for page in self._pages if page.isAncestorOf(widget)))
         widget.setFocus()

@@ -29,6 +29,11 @@ def _facts(plan: NodePlan) -> list[str]:
             )
     elif device.is_drive and not isinstance(plan.station, Axis) and (refusal := why_no_axis(device)):
         lines.append(refusal)
+    for variable, data in plan.device_startup:
+        value = variable.format(variable.decode(data))
+        lines.append(
+            f"This make needs {variable} ({device.full_name(variable)}) = {value}, so that is written first."
+        )
     watch = (
         "node guarding" if boot.is_guarded(device) else "its heartbeat" if boot.reports_itself(device) else ""
     )

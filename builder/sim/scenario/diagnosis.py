@@ -12,7 +12,7 @@ from builder.project.binding import BoundBlock, Wire
 from builder.project.signals import Signal, WebSignal
 from builder.sim.simulator import Simulator
 
-_MOST_CLUES = 8
+_MOST_CLUES, _MOST_EVENTS = 8, 3
 _MEANINGS = {error.value: f"{error.meaning} {error.remedy}" for error in ErrorId}
 _CUTTING = ("APF_RotaryCut_Init", "APF_FlyingShear_Init")
 
@@ -69,7 +69,11 @@ def _cut_lengths(simulator: Simulator) -> Iterator[str]:
 def clues(simulator: Simulator, signals: Sequence[Signal]) -> list[str]:
     status = Status(simulator.engine.memory.words[STATUS_WORD])
     found = [f"The controller: {describe_status(status)}."] * (Status.RUNNING not in status)
-    found += [*_axes(simulator), *_block_errors(simulator)]
+    found += [
+        *_axes(simulator),
+        *_block_errors(simulator),
+        *map(str, list(simulator.events.kept)[-_MOST_EVENTS:]),
+    ]
     if any(isinstance(signal, WebSignal) for signal in signals):
         found += _cut_lengths(simulator)
     return found[:_MOST_CLUES]
