@@ -172,5 +172,8 @@ def simulate(project: Project | _Path) -> Simulation:
 
 
 def connect(target: str, project: Project | _Path | None = None) -> Controller:
-    """The project gives symbols and axis units. A simulator knows its own."""
+    """`target` is a tcp://, rtu+tcp://, rtu:// or ascii:// address, as on the command line.
+
+    The project gives symbols and axis units. A simulator knows its own.
+    """
     return Controller(target, project)

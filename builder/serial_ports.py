@@ -2,12 +2,26 @@
 
 import errno
 import os
+import re
+import sys
 
 import serial
 
 from builder.errors import UserError
 
-_WAIT_SECONDS = 0.01  # reads return this often; changing a port's time-out would set the whole port up again
+WAIT_SECONDS = 0.01  # reads return this often; changing a port's time-out would set the whole port up again
+_MISSING, _TAKEN = "there is no such port. Is the adapter plugged in?", "another program has it."
+_CAUSES = {
+    errno.ENOENT: _MISSING,
+    errno.EACCES: "access is denied. Another program has it, or you are not in its group (dialout).",
+    errno.EBUSY: _TAKEN,
+    errno.EAGAIN: _TAKEN,
+}
+_WINDOWS_CAUSES = {
+    2: _MISSING,  # ERROR_FILE_NOT_FOUND
+    5: _TAKEN,  # ERROR_ACCESS_DENIED
+    87: "the adapter does not have this speed or format.",  # ERROR_INVALID_PARAMETER
+}
 
 
 def open_port(name: str, baud: int, format: str) -> serial.Serial:
@@ -15,25 +29,28 @@ def open_port(name: str, baud: int, format: str) -> serial.Serial:
     try:
         return _open(name, baud, format)
     except Exception as error:  # pyserial lets termios's and the driver's own errors through
-        causes = {
-            errno.ENOENT: "there is no such port. Is the adapter plugged in?",
-            errno.EACCES: "access is denied. Another program has it, or you are not in its group (dialout).",
-            errno.EBUSY: "another program has it.",
-            errno.EAGAIN: "another program has it.",
-        }
-        number = getattr(error, "errno", None) or 0
-        raise UserError(f"cannot open {name}: {causes.get(number, str(error).rstrip('.') + '.')}") from None
+        raise UserError(f"cannot open {name}: {_cause(error)}") from None
+
+
+def _cause(error: Exception) -> str:
+    # On Windows pyserial gives no errno, only the text of the error that it caught.
+    if found := re.search(r"Error\(\d+, .*, None, (\d+)\)", str(error)):
+        cause = _WINDOWS_CAUSES.get(int(found[1]))
+    else:
+        cause = _CAUSES.get(getattr(error, "errno", None) or 0)
+    return cause or str(error).rstrip(".") + "."
 
 
 def _open(name: str, baud: int, format: str) -> serial.Serial:
     if _is_pseudo_terminal(name):
         format = "8N1"  # it carries whole bytes, and refuses to be told otherwise
     size, parity, stop = int(format[0]), format[1], int(format[2])
-    return serial.Serial(name, baud, size, parity, stop, _WAIT_SECONDS, write_timeout=5, exclusive=True)
+    return serial.Serial(name, baud, size, parity, stop, WAIT_SECONDS, write_timeout=5, exclusive=True)
 
 
 def _is_pseudo_terminal(name: str) -> bool:
-    return os.path.realpath(name).startswith("/dev/pts/")
+    # On Windows, realpath would open the port.
+    return sys.platform != "win32" and os.path.realpath(name).startswith("/dev/pts/")
 
 
 def receive(port: serial.Serial) -> bytes:

@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from pathlib import Path
+from time import perf_counter  # on Windows, time.monotonic ticks only every 15.6 ms
 from typing import TYPE_CHECKING
 
 import click
@@ -152,15 +153,15 @@ def watch(
         sys.stdout.flush()
 
     watcher = _Watcher(target, names, project)
-    start = due = time.monotonic()
+    start = due = perf_counter()
     rows, cells = 0, [""]
     try:
         print_row("time", *(spreadsheet.as_text(item.name) for item in watcher.items))
         while rows != count and due - start < (duration or math.inf):
-            time.sleep(max(due - time.monotonic(), 0))
-            now, cells, rows = time.monotonic(), watcher.row(), rows + 1
+            time.sleep(max(due - perf_counter(), 0))
+            now, cells, rows = perf_counter(), watcher.row(), rows + 1
             print_row(f"{now - start:.4f}", *cells)
-            due = max(due + (interval if watcher.link else max(interval, 0.1)), time.monotonic())
+            due = max(due + (interval if watcher.link else max(interval, 0.1)), perf_counter())
     except KeyboardInterrupt:
         pass
     finally:

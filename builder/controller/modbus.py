@@ -45,6 +45,9 @@ class Refusal(IntEnum):
     FAILURE = 4
 
 
+# A gateway sends these exceptions in the place of the station behind it.
+GATEWAY_FAULTS = GATEWAY_NO_PATH, GATEWAY_NO_ANSWER = 0x0A, 0x0B
+
 TCP_HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
 ADDRESS_AND_COUNT = struct.Struct(">HH")
 

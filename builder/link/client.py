@@ -12,6 +12,9 @@ from pymodbus.pdu import DecodePDU, FileRecord, ModbusPDU
 from builder.controller.modbus import (
     ADDRESS_AND_COUNT,
     EXCEPTION_FLAG,
+    GATEWAY_FAULTS,
+    GATEWAY_NO_ANSWER,
+    GATEWAY_NO_PATH,
     READS,
     SERVICE_HEADER,
     Function,
@@ -21,12 +24,22 @@ from builder.controller.modbus import (
     changes_something,
 )
 from builder.errors import UserError
-from builder.link.failures import DeviceRefusedError, LinkLostError, NoAnswerError
-from builder.link.lines import Line, Listener, SerialLine, TcpLine
+from builder.link.failures import (
+    DeviceRefusedError,
+    GatewayError,
+    LinkLostError,
+    NoAnswerError,
+    WrongReplyError,
+)
+from builder.link.lines import Line, Listener
+from builder.link.ports import cause_of
+from builder.link.serial_line import SerialLine
 from builder.link.target import Target
+from builder.link.tcp_line import TcpLine
 
 TIMEOUT_SECONDS = 3.0
 SERIAL_TIMEOUT_SECONDS = 0.5  # on top of the time that the frames take on the line
+DEVICE_SERVER_TIMEOUT_SECONDS = 1.0  # likewise
 SERIAL_ATTEMPTS = 4
 D_REGISTERS = range(0x1000, 0x1020)
 REFUSALS = {
@@ -34,11 +47,17 @@ REFUSALS = {
     Refusal.ADDRESS.value: "the address does not exist or is read-only",
     Refusal.VALUE.value: "the length or the value is out of range",
     0x06: "it is busy",
-    0x0B: "the gateway's station does not answer",
+    GATEWAY_NO_PATH: "the gateway has no path to the station",
+    GATEWAY_NO_ANSWER: "the gateway got no answer from the station",
     0x11: "the register cannot be read",
     0x12: "the register cannot be written",
     0x13: "the value is outside the register's range",
 }
+_GATEWAY_ADVICE = {
+    GATEWAY_NO_PATH: "Check the unit number and the gateway's routing table. It may also be overloaded.",
+    GATEWAY_NO_ANSWER: "Check the unit number, the station's power and cable, and the gateway's format.",
+}
+_IN_DOUBT = "The request may or may not have been carried out."
 
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # every failure reaches the user as an error of ours
 
@@ -49,6 +68,12 @@ class _Requests(ModbusClientMixin[Any]):
 
     def execute(self, no_response_expected: bool, request: ModbusPDU) -> Any:
         return self._codec.decode(self._ask(bytes([request.function_code]) + self._codec.encode(request)))
+
+
+def _usual_timeout(target: Target) -> float:
+    if target.device_server:
+        return DEVICE_SERVER_TIMEOUT_SECONDS
+    return SERIAL_TIMEOUT_SECONDS if target.serial else TIMEOUT_SECONDS
 
 
 class Client:
@@ -62,15 +87,13 @@ class Client:
         readable: range = D_REGISTERS,
     ) -> None:
         self.target = target
-        self.timeout = (
-            timeout or target.timeout or (SERIAL_TIMEOUT_SECONDS if target.serial else TIMEOUT_SECONDS)
-        )
+        self.timeout = timeout or target.timeout or _usual_timeout(target)
         self.attempts = SERIAL_ATTEMPTS if target.serial else 1
         self.read_only = False
         self._requests = _Requests(self.ask)
         try:
             self.line: Line | None = (
-                SerialLine(target, target.serial, readable, listener)
+                SerialLine(target, readable, listener)
                 if target.serial
                 else TcpLine(target, self.timeout, listener)
             )
@@ -82,42 +105,53 @@ class Client:
             self.line.close()
             self.line = None
 
+    @property
+    def echoes(self) -> bool | None:
+        """Whether a serial line has been seen to hand back what is sent; None while that is not known."""
+        return self.line.echoes if isinstance(self.line, SerialLine) else None
+
     def ask(self, request: bytes) -> bytes:
         """A PDU for a PDU."""
         if self.read_only and changes_something(request):
             raise UserError(f"Writing to {self.target} is locked, so nothing was sent.")
         reply = self._exchange(request)
-        if reply[0] & EXCEPTION_FLAG:
-            cause = REFUSALS.get(reply[1], "it failed")
-            raise DeviceRefusedError(
-                f"{self.target} refused the request: {cause} (exception {reply[1]:02X}).", reply[1]
-            )
-        return reply
+        if not reply[0] & EXCEPTION_FLAG:
+            return reply
+        code = reply[1]
+        cause = f"{REFUSALS.get(code, 'it failed')} (exception {code:02X})."
+        if code in GATEWAY_FAULTS:
+            cause = f"{cause} {_GATEWAY_ADVICE[code]}"
+            raise self._lost(request, cause, delivered=code == GATEWAY_NO_ANSWER, kind=GatewayError)
+        raise DeviceRefusedError(f"{self.target} refused the request: {cause}", code)
 
     def _exchange(self, request: bytes) -> bytes:
         if self.line is None:
-            raise LinkLostError(f"{self.target}: the connection is closed.")
+            raise LinkLostError(f"{self.target}: the connection is closed.", undelivered=True)
         repeatable = request[0] in READS or request[:2] == bytes([Function.SIMULATOR, Service.READ_SIGNALS])
+        sent, advice = False, ""
         for _ in range(self.attempts):
-            sent = False
             try:
-                if isinstance(self.line, SerialLine):
-                    self.line.get_in_step(self.timeout)
+                self.line.prepare(request, self.timeout)
                 sent = True
                 return self.line.exchange(request, self.timeout)
-            except NoAnswerError:
+            except NoAnswerError as error:
+                advice = error.advice
                 if sent and not repeatable:
-                    raise self._lost(
-                        "no valid answer came in time. The request may or may not have been carried out."
-                    ) from None
+                    break
+            except WrongReplyError as error:
+                raise self._lost(request, str(error), delivered=sent, kind=GatewayError) from None
             except OSError as error:
-                raise self._lost(f"{(error.strerror or str(error)).rstrip('.')}.") from None
-        advice = " Check the cable, the station and the format." if self.target.serial else ""
-        raise self._lost(f"no valid answer came in time.{advice}")
+                raise self._lost(request, cause_of(error), delivered=sent) from None
+        raise self._lost(request, f"no valid answer came in time. {advice}".strip(), delivered=sent)
 
-    def _lost(self, cause: str) -> LinkLostError:
+    def _lost(
+        self, request: bytes, cause: str, *, delivered: bool, kind: type[LinkLostError] = LinkLostError
+    ) -> LinkLostError:
+        """`delivered` says that the request may have reached the device."""
         self.close()  # so that a late reply cannot be taken for the next one's
-        return LinkLostError(f"{self.target}: {cause}")
+        if changes_something(request):
+            cause += f" {_IN_DOUBT}" if delivered else " The request was not carried out."
+        return kind(f"{self.target}: {cause}", undelivered=not delivered)
 
     def read_bits(self, address: int, count: int, *, coils: bool = False) -> list[int]:
         read = self._requests.read_coils if coils else self._requests.read_discrete_inputs

@@ -12,7 +12,7 @@ from builder.errors import UserError
 from builder.link import polling, transfer
 from builder.link.axis_signals import from_registers
 from builder.link.client import Client
-from builder.link.failures import DeviceRefusedError, LinkLostError
+from builder.link.failures import DeviceRefusedError, GatewayError, LinkLostError
 from builder.link.lines import Listener
 from builder.link.profiles import library
 from builder.link.profiles.point import Point, Readable
@@ -61,16 +61,27 @@ class Connection:
         if target.words == "high-first":
             raise UserError(f"{target}: the controller always has the low word first.")
         self.addresses, self.client = polling.MOTION_MODULE, Client(target, timeout, listener)
+        # A serial line, behind a gateway too, can lose a frame. So there one silence proves nothing.
+        for last_try in (False, True):
+            try:
+                self._identify()
+                return
+            except LinkLostError as error:
+                if last_try and isinstance(error, GatewayError) and error.undelivered:
+                    raise
+                # Some devices ignore a function that they lack, or hang up. A read shows that they live.
+                self.client = Client(target, timeout, listener)
+                self.read([STATUS])
+                if not (target.serial or isinstance(error, GatewayError)):
+                    return
+
+    def _identify(self) -> None:
         try:
             vendor, product = self.client.identify()
-            self.is_simulator = vendor == modbus.VENDOR_NAME
-            self.moves_steel = not self.is_simulator or product != modbus.SIMULATOR
         except DeviceRefusedError:
-            pass
-        except LinkLostError:
-            # Some devices ignore a function that they lack, or hang up. A read tells them from a dead one.
-            self.client = Client(target, timeout, listener)
-            self.read([STATUS])
+            return
+        self.is_simulator = vendor == modbus.VENDOR_NAME
+        self.moves_steel = not self.is_simulator or product != modbus.SIMULATOR
 
     def close(self) -> None:
         self.client.close()

@@ -32,9 +32,9 @@ class SdoError(UserError):
 
 
 def _await(ask: Callable[[], bytes], seconds: float, meanwhile: Callable[[], object] = lambda: None) -> bytes:
-    deadline = time.monotonic() + seconds
+    deadline = time.perf_counter() + seconds
     while not (reply := ask()):
-        if time.monotonic() > deadline:
+        if time.perf_counter() > deadline:
             raise UserError("The controller has not finished in time. Is the simulator paused, or very slow?")
         meanwhile()
         time.sleep(_ASK_SECONDS)
@@ -153,8 +153,8 @@ def _frames_in(reply: bytes) -> Iterator[Frame]:
 def fetch_frames(link: Connection) -> tuple[list[Frame], int, bool]:
     """With how many were lost before them, and whether more wait."""
     frames: list[Frame] = []
-    deadline, lost, more = time.monotonic() + _TURN_SECONDS, 0, True
-    while more and time.monotonic() < deadline:
+    deadline, lost, more = time.perf_counter() + _TURN_SECONDS, 0, True
+    while more and time.perf_counter() < deadline:
         reply = link.client.service(Service.READ_FRAMES)
         frames += _frames_in(reply)
         lost += LOST_FRAMES.unpack_from(reply)[0]

@@ -25,7 +25,9 @@ class Recorder:
         self, link: Connection, signals: Sequence[Readable], project: Project | None, origin: float
     ) -> None:
         """A polled row's time counts from `origin`, by the monotonic clock. A simulator's is its own."""
-        self.link, self._signals, self._project, self._origin = link, signals, project, origin
+        self.link, self._signals, self._project = link, signals, project
+        # On Windows the monotonic clock ticks every 15.6 ms, which would give several rows the same time.
+        self._origin = origin + time.perf_counter() - time.monotonic()
         self.every_cycle = sees_every_cycle(link)
         self.behind = False
         self.problems: dict[Readable, UserError] = {}
@@ -44,8 +46,8 @@ class Recorder:
         """Whole rows, one after another, each the time and the values. What cannot be read is NaN."""
         if not self.every_cycle:
             return self._poll()
-        deadline, self.behind = time.monotonic() + _TURN_SECONDS, True
-        while self.behind and time.monotonic() < deadline:
+        deadline, self.behind = time.perf_counter() + _TURN_SECONDS, True
+        while self.behind and time.perf_counter() < deadline:
             reply = self.link.client.service(Service.READ_TRACE)
             self._values += struct.unpack(f">{len(reply) // SIGNAL_VALUE.size}d", reply)
             self.behind = len(reply) == _FULL_REPLY * SIGNAL_VALUE.size
@@ -54,8 +56,8 @@ class Recorder:
         return rows
 
     def _poll(self) -> list[float]:
-        start = time.monotonic()
+        start = time.perf_counter()
         values = self.link.read(self._signals, self._project)
         self.problems = {signal: value for signal, value in values.items() if isinstance(value, UserError)}
         numbers = (math.nan if isinstance(v := values[signal], UserError) else v for signal in self._signals)
-        return [(start + time.monotonic()) / 2 - self._origin, *numbers]
+        return [(start + time.perf_counter()) / 2 - self._origin, *numbers]

@@ -51,7 +51,7 @@ class Progress(NamedTuple):
 
 class Stream:
     def __init__(
-        self, lines: Sequence[str], machine: Machine, clock: Callable[[], float] = time.monotonic
+        self, lines: Sequence[str], machine: Machine, clock: Callable[[], float] = time.perf_counter
     ) -> None:
         """The lines must have passed a review."""
         self.lines, self.machine, self._clock = lines, machine, clock
@@ -154,6 +154,8 @@ class Stream:
         try:
             reply = link.client.ask(row_request(text))[1]
         except LinkLostError as error:
+            if error.undelivered:
+                raise LinkLostError(f"{error} {self._left_running()}") from None
             raise LinkLostError(f"{error} {doubt} The rows before it still run.") from None
         except DeviceRefusedError as error:
             raise UserError(f"Row {line + 1} was not taken: {error} {self._left_running()}") from None

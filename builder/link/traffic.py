@@ -1,5 +1,6 @@
 """Modbus exchanges in words."""
 
+import re
 import struct
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -35,9 +36,9 @@ def has_failed(exchange: Exchange) -> bool:
 
 
 def on_the_wire(frame: bytes) -> str:
-    """An ASCII frame is shown as its text."""
-    if frame.startswith(b":") and frame.endswith(b"\r\n") and frame[1:-2].isalnum():
-        return frame.decode().strip()
+    """ASCII frames are shown as their text. There are two where the line echoes."""
+    if re.fullmatch(rb"(:[0-9A-Za-z]+\r\n)+", frame):
+        return " ".join(frame.decode().split())
     return frame.hex(" ").upper()
 
 
@@ -103,7 +104,7 @@ def decode(exchange: Exchange, profile: Profile | None) -> Decoded:
     reply, failed = exchange.reply or b"", has_failed(exchange)
     asked, answered = _words(exchange.request, b"" if failed else reply, profile)
     if exchange.reply is None:
-        answered = "a damaged or foreign reply" if exchange.received else "no answer"
+        answered = exchange.fault or ("a damaged or foreign reply" if exchange.received else "no answer")
     elif failed:
         answered = f"exception {reply[1]:02X}: {REFUSALS.get(reply[1], 'it failed')}"
-    return Decoded(asked + " (to get back in step)" * exchange.probe, answered, failed)
+    return Decoded(f"{asked} ({exchange.probe.value})" if exchange.probe else asked, answered, failed)

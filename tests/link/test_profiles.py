@@ -14,17 +14,13 @@ from builder.link.profiles import commands, library
 from builder.link.target import Target
 from tests.cable import Cable, wired
 from tests.foreign import ForeignDevice
+from tests.partner import with_crc
 
 RTU = SerialFormat("rtu", 115200, "8N1")
 
 
 def has_right_crc(frame):
     return FramerRTU.compute_CRC(frame[:-2]).to_bytes(2, "big") == frame[-2:]
-
-
-def with_crc(text):
-    data = bytes.fromhex(text)
-    return data + FramerRTU.compute_CRC(data).to_bytes(2, "big")
 
 
 def play(script, profile, work, unit=1, words=""):

@@ -10,13 +10,14 @@ from builder.controller.serial_format import CONTROLLER_FORMATS, SerialFormat, f
 from builder.errors import UserError
 from builder.link.client import Client
 from builder.link.connection import Connection
-from builder.link.failures import LinkLostError
+from builder.link.failures import DeviceRefusedError, LinkLostError
 from builder.link.target import Target, parse_target
-from tests.cable import Cable, wired
+from tests.cable import Cable, intact, wired
 from tests.foreign import ForeignDevice
 from tests.served import ONE_MOVE
 
 RTU, ASCII = SerialFormat("rtu", 115200, "8N2"), SerialFormat()
+READ_ONLY = 0x9964  # D6500
 
 
 def converse(cable, request, size):
@@ -128,9 +129,11 @@ def noise(seed, timeout):
     return spoil
 
 
+@pytest.mark.parametrize("echo", [False, True], ids=["no echo", "echo"])
 @pytest.mark.parametrize("settings", [RTU, ASCII._replace(baud=115200)], ids=str)
-def test_ten_thousand_polls_on_a_bad_line_give_no_wrong_value_and_no_repeated_write(settings):
-    with wired(settings) as (cable, served, target):
+def test_ten_thousand_polls_on_a_bad_line_give_no_wrong_value_and_no_repeated_write(settings, echo):
+    ends = {"echo": noise(2, 0.02), "device_echo": intact} if echo else {}
+    with wired(settings, **ends) as (cable, served, target):
         # Each register holds its own number, and all polls look alike: a late reply would fit the next.
         served.master().ask("10 1000 0040 80" + struct.pack(">64H", *range(64)).hex())
         cable.spoil = noise(1, 0.02)
@@ -143,12 +146,15 @@ def test_ten_thousand_polls_on_a_bad_line_give_no_wrong_value_and_no_repeated_wr
                 if polls % 10 == 0:
                     writes += 1
                     client.write_words(0x1100, [writes])
+                if polls % 50 == 0:
+                    with pytest.raises(DeviceRefusedError):
+                        client.write_word(READ_ONLY, writes)
             except LinkLostError:
                 client = None
         if client:
             client.close()
-    sent = [exchange.sent for exchange in exchanges if exchange.request[0] == 0x10]
+    sent = [exchange.sent for exchange in exchanges if exchange.request[0] in (0x06, 0x10)]
     on_the_wire = b"".join(cable.requests)
-    assert len(sent) > 950
+    assert len(sent) > 1130
     assert {on_the_wire.count(frame) for frame in sent} == {1}
     assert sum(exchange.reply is None for exchange in exchanges) > 80
