@@ -1,5 +1,7 @@
 """A strip across the window for as long as real machinery is connected, or the link is in trouble."""
 
+import html
+
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QToolBar
 
 from builder.editors.theme import theme
@@ -41,6 +43,7 @@ class Banner(QToolBar):
             access = "WRITING IS UNLOCKED" if session.unlocked else "Read-only"
             text = f"REAL DEVICE  ·  {kind}  ·  {session.target}  ·  {access}"
         self.text.setText(text)
+        self.text.setToolTip(f"<p>{html.escape(text)}</p>")  # the strip may cut off what to do
         self.lock.setText("Lock" if session.unlocked else "Unlock writing…")
         self._lock_action.setVisible(real)
         color = theme.color("error" if trouble or session.unlocked else "warning")

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from builder import serial_ports
 from builder.controller.registers import Status, describe_status
-from builder.controller.serial_format import CONTROLLER_FORMATS, LAST_STATION
+from builder.controller.serial_format import LAST_STATION
 from builder.editors.tasks import Tasks
 from builder.editors.widgets import column, label, row, set_tone
 from builder.errors import UserError
@@ -33,14 +33,31 @@ from builder.link.transfer import CancelledError
 from builder.ui.connection.form import TargetForm
 from builder.ui.connection.saved import EMBEDDED, SavedTargets
 
+_SEARCH_NOTE = (
+    "Tries each station: on a serial port in every speed and format, behind a device server in the "
+    "server's own. It only reads."
+)
+
+
+def _format_of(target: Target) -> str:
+    return "RTU over TCP" if target.device_server else str(target.serial)
+
+
+def _echo_note(stated: bool | None, seen: bool | None) -> str:
+    found = "The adapter echoes what is sent" if seen else "The adapter does not echo"
+    if None not in (stated, seen) and stated != seen:
+        raise UserError(f'{found}, so nothing can be written with this setting. Set Echo to "Detect it".')
+    return f" {found}; the echo is ignored." if seen else ""
+
 
 def _test(target: Target) -> str:
     with Connection(target) as link:
         start = time.perf_counter()
         (value,) = link.read_all([link.profile.probe if link.profile else STATUS])
         took = f"answers in {1000 * (time.perf_counter() - start):.0f} ms"
+        echo = _echo_note(target.echo, link.client.echoes)
         if link.profile:
-            return f"The device {took}."
+            return f"The device {took}.{echo}"
         kind = (
             "A real controller"
             if not link.is_simulator
@@ -48,7 +65,7 @@ def _test(target: Target) -> str:
             if link.moves_steel
             else "A simulator"
         )
-        return f"{kind} {took}: {describe_status(Status(int(value)))}."
+        return f"{kind} {took}: {describe_status(Status(int(value)))}.{echo}"
 
 
 class ConnectionDialog(QDialog):
@@ -119,7 +136,7 @@ class ConnectionDialog(QDialog):
         )
         self._trying.connect(self._show_try, Qt.ConnectionType.QueuedConnection)
         self._found.connect(self._show_found, Qt.ConnectionType.QueuedConnection)
-        note = label("Tries every speed and format on the serial port. It only reads.", "muted", wrap=True)
+        note = label(_SEARCH_NOTE, "muted", wrap=True)
         box = QGroupBox("Search")
         controls = row(label("Stations 1 to"), self.last_station, None, self.search)
         QVBoxLayout(box).addWidget(column(note, controls, self.progress, self.results))
@@ -184,8 +201,7 @@ class ConnectionDialog(QDialog):
 
     def _search(self, target: Target) -> None:
         profile, stations = self.form.profile(), range(1, self.last_station.value() + 1)
-        assert target.serial
-        formats = list(dict.fromkeys([target.serial, *(profile.formats if profile else CONTROLLER_FORMATS)]))
+        formats = search.formats_to_try(target, profile)
 
         def trying(each: Target) -> None:
             if self._stop.is_set():
@@ -209,12 +225,12 @@ class ConnectionDialog(QDialog):
 
     def _show_try(self, target: Target) -> None:
         self.progress.setValue(self.progress.value() + 1)
-        self._say(f"Trying station {target.unit} with {target.serial}…")
+        self._say(f"Trying station {target.unit} with {_format_of(target)}…")
 
     def _show_found(self, found: search.Found) -> None:
         self._results.append(found.target)
         other = "" if found.fits else " (another kind of device)"
-        self.results.addItem(f"Station {found.target.unit}: {found.target.serial}{other}")
+        self.results.addItem(f"Station {found.target.unit}: {_format_of(found.target)}{other}")
 
     def _end_search(self, outcome: str) -> None:
         advice = "Choose one." if self._results else "Check the cable and its polarity, or try more stations."

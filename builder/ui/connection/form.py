@@ -12,9 +12,15 @@ from builder.editors.widgets import column, combo_box, label, row
 from builder.errors import UserError, sentence
 from builder.link.profiles import library
 from builder.link.profiles.profile import Profile
-from builder.link.target import USUAL_FORMATS, Target, parse_target
+from builder.link.target import USUAL_FORMATS, Target, echo_text, parse_target
 
-_KINDS = {"Ethernet (Modbus TCP)": "tcp", "Serial, ASCII": "ascii", "Serial, RTU": "rtu"}
+_KINDS = {
+    "Ethernet (Modbus TCP)": "tcp",
+    "Serial, ASCII": "ascii",
+    "Serial, RTU": "rtu",
+    "Serial device server (RTU over TCP)": "rtu+tcp",
+}
+_ECHOES = {"Detect it": "", "The adapter echoes": "on", "The adapter does not echo": "off"}
 _FORMATS = {"ascii": ("7E1", "7O1", "7N1", "7E2", "7N2", "8N1"), "rtu": ("8N2", "8N1", "8E1", "8O1")}
 _WORD_ORDERS = {"As the device comes": "", "Low word first": "low-first", "High word first": "high-first"}
 
@@ -26,6 +32,8 @@ class TargetForm(QWidget):
         super().__init__()
         self.device = combo_box({"DVP10MC11T, motion module": ""})
         self.kind, self.words = combo_box(_KINDS), combo_box(_WORD_ORDERS)
+        self.echo = combo_box(_ECHOES)
+        self.echo.setToolTip("Many two-wire RS-485 adapters hand back every byte that is sent.")
         self.host, self.timeout = (
             QLineEdit(placeholderText="Name or IP address"),
             QLineEdit(placeholderText="usual"),
@@ -49,6 +57,7 @@ class TargetForm(QWidget):
             "": self.port_note,
             "Format": self._speed,
             "Station": self.unit,
+            "Echo": self.echo,
             "32-bit values": self.words,
             "Time-out, s": self.timeout,
         }.items():
@@ -56,7 +65,7 @@ class TargetForm(QWidget):
         self.device.activated.connect(self._take_usual_settings)
         self.kind.activated.connect(self._take_usual_station)
         self.kind.currentIndexChanged.connect(self._show_kind)
-        for box in (self.device, self.kind, self.port, self.baud, self.format, self.words):
+        for box in (self.device, self.kind, self.port, self.baud, self.format, self.echo, self.words):
             box.currentTextChanged.connect(self._note_edit)
         for signal in (
             self.host.textChanged,
@@ -70,7 +79,12 @@ class TargetForm(QWidget):
 
     @property
     def serial(self) -> bool:
+        """Whether the device is on a serial line, be it behind a device server."""
         return bool(self.kind.currentData() != "tcp")
+
+    @property
+    def _on_own_port(self) -> bool:
+        return self.kind.currentData() in _FORMATS
 
     def list_ports(self, ports: dict[str, str]) -> None:
         self._ports, typed = ports, self.port.currentText()
@@ -91,17 +105,15 @@ class TargetForm(QWidget):
         kind, options = self.kind.currentData(), {"unit": str(self.unit.value())}
         options |= {"timeout": self.timeout.text().strip(), "profile": self.device.currentData()}
         options["words"] = self.words.currentData() if options["profile"] else ""
-        place = (self.port.currentText() if self.serial else self.host.text()).strip()
+        place = (self.port.currentText() if self._on_own_port else self.host.text()).strip()
         if not place:
             raise UserError(
-                "Choose the serial port." if self.serial else "Type the host's name or IP address."
+                "Choose the serial port." if self._on_own_port else "Type the host's name or IP address."
             )
         if self.serial:
-            options |= {
-                "baud": self.baud.currentText(),
-                "format": self.format.currentText(),
-                "gap": self._gap,
-            }
+            options |= {"gap": self._gap, "echo": self.echo.currentData()}
+        if self._on_own_port:
+            options |= {"baud": self.baud.currentText(), "format": self.format.currentText()}
         else:
             place = f"{f'[{place}]' if place.count(':') > 1 else place}:{self.tcp_port.value()}"
         try:
@@ -117,11 +129,12 @@ class TargetForm(QWidget):
         self.words.setCurrentIndex(self.words.findData(target.words))
         self._gap = "" if target.gap is None else format_number(target.gap)
         self.timeout.setText(format_number(target.timeout) if target.timeout else "")
-        if target.serial:
+        self.echo.setCurrentIndex(self.echo.findData(echo_text(target.echo)))
+        if target.serial and not target.device_server:
             self.port.setEditText(target.host)
             self._show_settings(target.serial)
         else:
-            self.kind.setCurrentIndex(0)
+            self.kind.setCurrentIndex(self.kind.findData(target.scheme))
             self.host.setText(target.host)
             self.tcp_port.setValue(target.port)
         self.unit.setValue(target.unit)
@@ -140,7 +153,7 @@ class TargetForm(QWidget):
             return None
 
     def _take_usual_settings(self) -> None:
-        if self.serial:
+        if self._on_own_port:
             self._show_settings(
                 (profile.formats if (profile := self._usable_profile()) else CONTROLLER_FORMATS)[0]
             )
@@ -152,10 +165,11 @@ class TargetForm(QWidget):
 
     def _show_kind(self) -> None:
         for field in (self.host, self.tcp_port):
-            self._layout.setRowVisible(field, not self.serial)
+            self._layout.setRowVisible(field, not self._on_own_port)
         for widget in (self.port, self.port_note, self._speed):
-            self._layout.setRowVisible(widget, self.serial)
-        if self.serial:
+            self._layout.setRowVisible(widget, self._on_own_port)
+        self._layout.setRowVisible(self.echo, self.serial)
+        if self._on_own_port:
             self.format.clear()
             self.format.addItems(_FORMATS[self.kind.currentData()])
             self.format.setCurrentText(USUAL_FORMATS[self.kind.currentData()])
