@@ -99,25 +99,28 @@ def test_awkward_partners(answer):
     assert [request[1] for request in partner.requests] == [3, 6, 6, 3]
 
 
-def test_a_late_reply_is_not_taken_for_the_next_even_on_a_new_connection():
-    with Partner(lambda request: [station(request)]) as partner:
-        with closing(Client(behind(partner))) as client:
-            client.read_words(0x1000, 1)
-            partner.answer, client.timeout = lambda _: [], 0.05
-            with pytest.raises(LinkLostError, match="may or may not"):
-                client.write_word(0x1000, 1)
-        late = [with_crc("01 06 1000 0001")]
-        partner.answer = lambda request: [late.pop() if late else b"", station(request)]
-        with closing(Client(behind(partner))) as client:
-            assert client.read_words(0x1005, 1) == [5]
-            partner.answer, client.timeout, client.attempts = lambda _: [], 0.05, 1
-            with pytest.raises(LinkLostError, match="the device server's serial settings"):
-                client.read_words(0x1006, 1)
-        late = [with_crc("01 03 02 0006")]
-        partner.answer = lambda request: [late.pop() if late else b"", station(request)]
+@pytest.mark.parametrize(
+    ("request_", "message"),
+    [("06 1000 0001", "may or may not"), ("03 1006 0001", "the device server's serial settings")],
+)
+def test_a_late_reply_is_not_taken_for_the_next_even_on_a_new_connection(request_, message):
+    slow, late = with_crc(f"01 {request_}"), []
+
+    def answer(request):
+        if request == slow:
+            late.append(station(request))
+            return []
+        return [late.pop() if late else b"", 0.02, station(request)]
+
+    with Partner(answer) as partner:
+        client = Client(behind(partner))
+        client.read_words(0x1000, 1)
+        client.timeout, client.attempts = 0.05, 1
+        with pytest.raises(LinkLostError, match=message):
+            client.ask(bytes.fromhex(request_))
         with closing(Client(behind(partner))) as client:
             assert client.read_words(0x1007, 1) == [7]
-    assert [request[1] for request in partner.requests].count(6) == 1
+    assert partner.requests.count(slow) == 1
 
 
 def test_a_device_server_that_hangs_up_or_is_off():

@@ -9,7 +9,7 @@ from pymodbus.framer import FramerAscii
 from builder.controller.serial_format import SerialFormat
 from builder.sim.server.serial_echo import EchoFilter, Heard
 from builder.sim.server.stations import MotionStation
-from tests.cable import intact, lost, wired
+from tests.cable import Cable, intact, lost, wired
 from tests.link.test_echo import ECHOES, both_framings, damaged
 from tests.link.test_serial import RTU
 from tests.partner import with_crc
@@ -146,6 +146,25 @@ def test_what_is_known_outlasts_a_change_of_speed(heard):
         master.ask("02 06 9974 0214")
         assert master.listen() == b""
     assert heard == [3, 6]
+
+
+def test_another_adapter_is_found_out_anew(serve, tmp_path, heard, monkeypatch):
+    monkeypatch.setattr("builder.sim.server.serial_line._RETRY_SECONDS", 0.02)
+    name = tmp_path / "adapter"
+    with Cable(device_echo=intact) as cable, serial.Serial(cable.master, timeout=5) as port:
+        name.symlink_to(cable.device)
+        serve(serial=(str(name), RTU, 2))
+        Master(port, "rtu").ask(READ, "02 03 02 0000")
+        Master(port, "rtu").ask(WRITE)
+        name.unlink()
+    with Cable() as cable, serial.Serial(cable.master, timeout=5) as port:
+        name.symlink_to(cable.device)
+        master = Master(port, "rtu")
+        eventually(lambda: master.send("01 03 1000 0001") or master.listen(0.3))
+        master.listen(0.3)
+        for _ in range(3):
+            master.ask(WRITE)
+    assert heard == [3, 6, 6, 6, 6]
 
 
 def test_a_slow_repeat_needs_no_test_of_the_line():
