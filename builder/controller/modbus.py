@@ -88,6 +88,10 @@ SDO_PLACE = struct.Struct(">BHB")  # node, index, subindex
 SDO_OUTCOME = struct.Struct(">IH")  # abort code, size of the value
 LOST_FRAMES = struct.Struct(">H")
 FRAME_HEADER = struct.Struct(">dIB")  # seconds, identifier with its flags, size
+EVENT_PLACE = struct.Struct(
+    ">IH"
+)  # the number of the last event that is known, an offset in the next one's text
+EVENT_HEADER = struct.Struct(">Id")  # number, seconds since power-on
 
 
 class Service(IntEnum):
@@ -105,6 +109,7 @@ class Service(IntEnum):
     READ_FRAMES = 12
     REWIND = 13
     TEST_AXIS = 14
+    READ_EVENT = 15
 
 
 class AxisCommand(IntEnum):

@@ -1,18 +1,21 @@
-"""Tells from successive polls what has changed: the run state, faults, axis states and alarms."""
+"""Events: what successive polls show to have changed, and what our own controller has to say."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+from builder.controller.modbus import EVENT_HEADER, EVENT_PLACE, MAX_SERVICE_PAYLOAD, Service
 from builder.controller.registers import STATUS_TEXTS, Status
 from builder.controller.states import AxisState
-from builder.errors import UserError
-from builder.link.connection import STATUS
+from builder.errors import UserError, sentence
+from builder.link.connection import STATUS, Connection
+from builder.link.failures import DeviceRefusedError
 from builder.link.naming import in_words
 from builder.link.profiles.point import Point, Readable
 from builder.link.profiles.profile import Profile
 from builder.project.model import Project
 from builder.project.signals import AxisField, AxisSignal
 
+_MESSAGE_SECONDS = 0.5
 HARMLESS = Status.RUNNING | Status.DOWNLOADING | Status.NO_NODES | Status.HALTED
 
 
@@ -20,6 +23,48 @@ class Event(NamedTuple):
     source: str
     text: str
     fault: bool = False
+
+
+class Message(NamedTuple):
+    number: int
+    seconds: float  # since the controller's power-on
+    text: str
+
+    @property
+    def event(self) -> Event:
+        return Event("Controller", f"{sentence(self.text)} (at {self.seconds:.3f} s)", fault=True)
+
+
+def next_message(link: Connection, after: int) -> Message | None:
+    """Of a simulator or a soft controller. Raises DeviceRefusedError if it is too old to keep any."""
+    text, first = b"", None
+    while reply := link.client.service(Service.READ_EVENT, EVENT_PLACE.pack(after, len(text))):
+        header = EVENT_HEADER.unpack_from(reply)
+        if header != (first := first or header):  # it has been pushed out of the log meanwhile
+            text, first = b"", None
+            continue
+        text += reply[EVENT_HEADER.size :]
+        if len(reply) < MAX_SERVICE_PAYLOAD:
+            return Message(header[0], header[1], text.decode(errors="replace"))
+    return None
+
+
+class MessageFetcher:
+    """A chore for one connection: hands each new message on, and gives the seconds until its next turn."""
+
+    def __init__(self, take: Callable[[Message], None]) -> None:
+        self._take, self._last = take, 0
+
+    def __call__(self, link: Connection) -> float | None:
+        try:
+            message = next_message(link, self._last)
+        except DeviceRefusedError:
+            return None
+        if message is None:
+            return _MESSAGE_SECONDS
+        self._last = message.number
+        self._take(message)
+        return 0.0
 
 
 class EventWatcher:

@@ -13,7 +13,7 @@ from builder.controller.datatypes import format_number
 from builder.controller.modbus import changes_something
 from builder.link.connection import Connection
 from builder.link.embedded import EmbeddedSimulator
-from builder.link.events import Event
+from builder.link.events import Event, Message, MessageFetcher
 from builder.link.failures import LinkLostError
 from builder.link.lines import Exchange
 from builder.link.profiles.point import Readable
@@ -26,6 +26,7 @@ from builder.ui.line import Chore, Line, Sample, Work
 MOST_EXCHANGES = 2000
 _OVERDUE_SECONDS = 0.7  # longer than the largest request takes at 9600 baud
 _LOOK_MS = 100
+_MOST_TOLD = 200
 
 
 class Session(QObject):
@@ -51,6 +52,7 @@ class Session(QObject):
         self.traffic: deque[Exchange] = deque(maxlen=MOST_EXCHANGES)
         self.notable: deque[Exchange] = deque(maxlen=MOST_EXCHANGES)  # writes and failures
         self.exchanges = self.failures = 0
+        self._told: deque[Message] = deque(maxlen=_MOST_TOLD)  # or a link that comes back would repeat them
         self._line: Line | None = None
         self._lines: list[Line] = []
         self._starting = threading.Lock()
@@ -95,6 +97,7 @@ class Session(QObject):
         self.hang_up()
         self.profile, self.is_simulator, self.moves_steel = None, False, False
         self.forget_traffic()
+        self._told.clear()
         self._start(target)
 
     def forget_traffic(self) -> None:
@@ -183,9 +186,17 @@ class Session(QObject):
             where = line.target or "the simulator"
             self.happened.emit(Event("Link", "It is back" if self.lost else f"Connected to {where}"))
             self.lost = ""
+            if link.is_simulator:
+                post = self.poster()
+                self.keep_doing(MessageFetcher(lambda message: post(partial(self._tell, message))))
         if before is None or before.status != sample.status or overdue:
             self.changed.emit()
         self.sampled.emit(sample)
+
+    def _tell(self, message: Message) -> None:
+        if message not in self._told:
+            self._told.append(message)
+            self.happened.emit(message.event)
 
     def _look_for_silence(self) -> None:
         since = self._line.waiting_since if self._line else None

@@ -167,6 +167,15 @@ def test_each_wait_of_homing_ends_with_an_error_and_a_message(habit, words, stat
     assert m["axis1.state"] == state and words in m.events[0] and len(runs) == (state == STAND_STILL)
 
 
+def test_homing_ends_even_when_its_alarm_is_not_looked_for():
+    m = Machine(HOME, axes=[SEEKING])
+    m["D6532"] = 0
+    m.fire("home")
+    m.run(0.1)
+    m["axis1.alarm"] = 2
+    m.until("home.ErrorID", 4, within=6)
+
+
 def test_a_drive_that_does_not_halt_is_switched_off():
     m = Machine(TORQUE, axes=[{"motor_max_rpm": 100}])
     m.complete("torque", "InTorque")

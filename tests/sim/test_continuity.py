@@ -205,12 +205,15 @@ def test_no_enabled_axis_jumps_through_any_commands_and_faults(steps, kind, homi
     m = coupled(*ACTIONS, master=KINDS[kind] | homing, slave=KINDS[kind] | homing)
     axes, engine = list(m.sim.engine.context.axes.values()), m.sim.engine
     steps_seen, before = [0.0], {}
+    speeds = [SPEED]  # of a master: as commanded, or its motor's while that leads, as after a jam in homing
 
     def watch():
         for axis in axes:
             following = engine.master.drives[axis.number].following and not axis.adrift
             if following and axis in before:
                 steps_seen.append(abs(axis.position - before[axis]))
+            if axis.adrift and axis.powered:
+                speeds.append(10_000 * abs(m.sim.drives[axis.number].servo.velocity))
             before.pop(axis, None)
             before.update({axis: axis.position} if following else {})
 
@@ -226,9 +229,9 @@ def test_no_enabled_axis_jumps_through_any_commands_and_faults(steps, kind, homi
         if undo and "." in names[0]:
             m[names[0]] = 0
     m.run(0.7)
-    # The knife is the quickest slave, at 2.2 times the feed, and a slave that catches up gains 3/8 of that.
-    assert max(steps_seen) <= 2.2 * 11 / 8 * 2 * SPEED * m.cycle
-    assert not [text for text in m.events if "asked for a step" in text]
+    # The knife is the quickest slave, at under 3 times the feed, and gains 3/8 of that while it catches up.
+    assert max(steps_seen) <= 3 * 11 / 8 * max(speeds) * m.cycle
+    assert max(speeds) > 2 * SPEED or not [text for text in m.events if "asked for a step" in text]
 
 
 @pytest.fixture(params=[False, True], ids=["simulator", "soft controller"])

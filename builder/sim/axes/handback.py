@@ -32,12 +32,12 @@ class Handback:
                 self._tell_of_own_ramp()
 
     def advance(self, cycle_ms: float, *, start_was_taken: bool) -> bool:
-        """Whether the drive follows again."""
+        """Whether it is over."""
         drive = self._drive
         if self._returning:
             if drive.mode_refusal:
                 drive.fail(f"it cannot return to {drive.following_mode.label} mode: {drive.mode_refusal}")
-            return drive.following
+            return drive.following or drive.faulted  # with D6532 at 0, an alarm ends nothing else
         if self._waits_for_ramp(cycle_ms):
             return False
         drive.halted = True
