@@ -7,6 +7,8 @@ import os
 import re
 import secrets
 import shutil
+import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _TWO_ACCENTS = rb"(?<=[A-Za-z])[\xdf-\xfc]{2}(?=[a-z])"
+_RETRY_SECONDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 _CODE_PAGES = ["cp1252", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1250"]
 
 
@@ -123,8 +126,34 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
-        scratch.replace(target)
+        _replace(scratch, target)
     except OSError as error:
         with contextlib.suppress(OSError):
             scratch.unlink()
         raise UserError(f"{path}: cannot be written: {error.strerror}.") from None
+    _flush_folder(target.parent)
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """Windows refuses while either file is open, and virus scanners open every new file for a moment."""
+    for seconds in _RETRY_SECONDS if sys.platform == "win32" else ():
+        with contextlib.suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(seconds)
+    try:
+        scratch.replace(target)
+    except PermissionError as error:
+        if sys.platform == "win32":
+            error.strerror = "another program has it open, or access is denied"
+        raise
+
+
+def _flush_folder(folder: Path) -> None:
+    """Or a power cut could undo the renaming. Windows and some file systems have no way to do it."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

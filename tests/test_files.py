@@ -1,8 +1,11 @@
+import contextlib
 import os
 import random
+import stat
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -65,3 +68,31 @@ def test_a_file_past_its_limit_is_refused(path):
     path.write_bytes(bytes(2**20 + 1))
     with pytest.raises(UserError, match="larger than the limit of 1 MiB"):
         read_bytes(path, 2**20)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows cannot flush a folder")
+def test_the_file_is_flushed_before_it_is_renamed_and_the_folder_after(path, monkeypatch):
+    flushed = []
+    monkeypatch.setattr(
+        os, "fsync", lambda file: flushed.append((stat.S_ISDIR(os.fstat(file).st_mode), path.read_bytes()))
+    )
+    write_atomically(path, b"new")
+    assert flushed == [(False, b"old"), (True, b"new")]
+
+
+@pytest.mark.parametrize(("refusals", "content"), [(3, b"new"), (1000, b"old")])
+def test_windows_is_given_time_to_let_go_of_an_open_file(path, monkeypatch, refusals, content):
+    errors, replace = [PermissionError(13, "Access is denied")] * refusals, type(path).replace
+
+    def replace_unless_open(source, target):
+        if errors:
+            raise errors.pop()
+        return replace(source, target)
+
+    monkeypatch.setattr(type(path), "replace", replace_unless_open)
+    monkeypatch.setattr("builder.files.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("builder.files.time", SimpleNamespace(sleep=lambda _: None))
+    failing = pytest.raises(UserError, match="another program has it open")
+    with failing if content == b"old" else contextlib.nullcontext():
+        write_atomically(path, b"new")
+    assert [(item.name, item.read_bytes()) for item in path.parent.iterdir()] == [("a.mcproj", content)]
