@@ -1,21 +1,15 @@
 """The simulator as a child process on a loopback port."""
 
 import subprocess
-import sys
 import tempfile
 import threading
-from pathlib import Path
 
-import builder
+from builder import processes
 from builder.link.failures import LinkLostError
 from builder.link.target import parse_target
 
 _START_SECONDS = 30.0
 _END_SECONDS = 2.0
-# Runs this very copy of the package, whatever lies in the working directory or on the path.
-_LAUNCH = (
-    "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); runpy.run_module('builder', run_name='__main__')"
-)
 
 
 class EmbeddedSimulator:
@@ -23,13 +17,8 @@ class EmbeddedSimulator:
 
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `stop`)
-        root = str(Path(builder.__file__).parent.parent)
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _LAUNCH, root, "serve", "--port", "0", "--end-with-input"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        self.process = processes.start(
+            "builder", "serve", "--port", "0", "--end-with-input", errors=self._errors
         )
         assert self.process.stdout is not None
         watchdog = threading.Timer(_START_SECONDS, self.process.kill)
