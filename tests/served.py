@@ -11,6 +11,7 @@ from builder.sim.server.host import Host
 from builder.sim.server.rules import Rules
 from builder.sim.server.serial_line import SerialServer
 from builder.sim.server.tcp import TcpServer
+from builder.sim.soft_controller import CanSetup
 
 ONE_MOVE = """format = 1
 name = "One move"
@@ -83,7 +84,11 @@ class Master:
 class Served:
     def __init__(self, text=None, store=None, serial=None, port=0, can=None, **rules):
         self.host = Host(
-            ProjectFile.of(text.encode(), "test") if text else None, "test", store, Rules(**rules), can
+            ProjectFile.of(text.encode(), "test") if text else None,
+            "test",
+            store,
+            Rules(**rules),
+            can and CanSetup(can),
         )
         lines = [SerialServer(*serial).serve] if serial else []
         self._server = TcpServer("127.0.0.1", port, plc_port=0)
@@ -103,4 +108,4 @@ class Served:
         if self._thread.is_alive():
             self._server.stop()
             self._thread.join()
-            self.host.simulator.close()
+            self.host.close()

@@ -39,6 +39,28 @@ def runnable_project(path: Path) -> "Project":
     return ProjectFile.at(path).read().require(str(path), runnable_suffices=True)
 
 
+def _split_options(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    options: dict[str, str] = {}
+    for text in texts:
+        key, _equals, value = (part.strip() for part in text.partition("="))
+        if not key or not value:
+            raise click.BadParameter(f"'{text}' is not of the form KEY=VALUE.")
+        if key in options:
+            raise click.BadParameter(f"'{key}' is given twice.")
+        options[key] = value
+    return options
+
+
+can_options = click.option(
+    "--can-option",
+    "options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_split_options,
+    help="An option of the python-can interface, such as tty_baudrate=921600.",
+)
+
+
 def require_confirmation(given: bool, danger: str) -> None:
     if not given:
         raise click.UsageError(f"--can sends on a real CAN bus. {danger} Add --confirm to go on.")

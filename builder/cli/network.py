@@ -1,14 +1,15 @@
 """`mcbuilder eds` and `mcbuilder drives`."""
 
+import contextlib
 import json
-import signal
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH, require_confirmation, runnable_project
+from builder import collector
+from builder.cli.arguments import PATH, can_options, require_confirmation, runnable_project
 from builder.errors import UserError
 
 if TYPE_CHECKING:
@@ -112,6 +113,7 @@ def _rack_project(nodes: tuple[int, ...], device: str) -> "Project":
 @click.command()
 @click.argument("project", type=PATH, required=False)
 @click.option("--can", "spec", metavar="INTERFACE:CHANNEL", required=True, help="Such as socketcan:can0.")
+@can_options
 @click.option("--confirm", is_flag=True, help="You know that this sends on a real bus.")
 @click.option("--node", "nodes", type=click.IntRange(1, 127), multiple=True, help="Without a project. [1]")
 @click.option(
@@ -119,9 +121,17 @@ def _rack_project(nodes: tuple[int, ...], device: str) -> "Project":
 )
 @click.option("--bit-rate", type=click.IntRange(10, 1000), help="In kbit/s. [the project's, or 1000]")
 def drives(
-    project: Path | None, spec: str, confirm: bool, nodes: tuple[int, ...], device: str, bit_rate: int | None
+    project: Path | None,
+    spec: str,
+    options: dict[str, str],
+    confirm: bool,
+    nodes: tuple[int, ...],
+    device: str,
+    bit_rate: int | None,
 ) -> None:
     """Offer simulated drives, or a project's nodes, to another CANopen master."""
+    from builder.cli import ending
+    from builder.cli.terminal import Terminal
     from builder.fieldbus.asda import describe_alarm
     from builder.sim.can.adapter import Adapter, open_bus
     from builder.sim.drive.drive import Drive
@@ -132,8 +142,6 @@ def drives(
         raise click.UsageError("Give a project or --node, not both.")
     chosen = runnable_project(project) if project else _rack_project(nodes or (1,), device)
     stop, told = threading.Event(), dict[int, object]()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
 
     def report() -> None:
         for node, drive in rack.devices.items():
@@ -141,15 +149,19 @@ def drives(
                 now := (drive.state, bool(drive.servo.velocity) and not drive.enabled)
             ):
                 told[node], alarm = now, f", {describe_alarm(drive.alarm)}" * bool(drive.alarm)
-                click.echo(
+                terminal.echo(
                     f"Node {node}: {drive.state.label}{alarm}, {'coasting' if now[1] else 'standing'} at "
                     f"{drive.pulses} pulses"
                 )
 
-    adapter = Adapter(open_bus(spec, bit_rate or chosen.controller.bit_rate))
-    try:
+    with (
+        Terminal() as terminal,
+        ending.on_request(stop.set, real_bus=True),
+        contextlib.closing(
+            Adapter(open_bus(spec, bit_rate or chosen.controller.bit_rate, options))
+        ) as adapter,
+    ):
         rack = Rack(adapter, chosen)
-        click.echo(f"Nodes {', '.join(map(str, rack.devices)) or 'none'} on {spec}")
+        collector.keep_pauses_short()
+        terminal.echo(f"Nodes {', '.join(map(str, rack.devices)) or 'none'} on {spec}")
         rack.run(stop, report)
-    finally:
-        adapter.close()

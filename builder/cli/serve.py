@@ -2,24 +2,22 @@
 
 import contextlib
 import ipaddress
-import logging
-import os
-import signal
 import sys
-import threading
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from builder.cli.arguments import PATH, require_confirmation
+from builder import collector
+from builder.cli.arguments import PATH, can_options, require_confirmation
 from builder.controller.modbus import TCP_PORT
 
 if TYPE_CHECKING:
+    from builder.cli.terminal import Terminal
     from builder.sim.server.host import Host
     from builder.sim.server.rules import Network
     from builder.sim.server.serial_line import SerialServer
+    from builder.sim.soft_controller import CanSetup
 
 _PORT = click.IntRange(0, 65535)
 _DANGER = (
@@ -54,6 +52,7 @@ def _serial_server(text: str) -> "SerialServer":
     "--allow", "clients", multiple=True, type=_network, metavar="ADDRESS[/BITS]", help="Admit only these."
 )
 @click.option("--can", metavar="INTERFACE:CHANNEL", help="Drive real drives, through a python-can adapter.")
+@can_options
 @click.option("--confirm", is_flag=True, help="With --can: you know that real axes will move.")
 @click.option("--end-with-input", is_flag=True, hidden=True)
 def serve(
@@ -67,10 +66,13 @@ def serve(
     read_only: bool,
     clients: tuple["Network", ...],
     can: str | None,
+    options: dict[str, str],
     confirm: bool,
     end_with_input: bool,
 ) -> None:
     """Run the simulated controller in real time, as a Modbus server; or, with --can, a real machine."""
+    from builder.cli import ending
+    from builder.cli.terminal import Terminal
     from builder.link.target import Target
     from builder.project.reader import ProjectFile
     from builder.sim.server.host import Host
@@ -78,49 +80,46 @@ def serve(
     from builder.sim.server.store import Store
     from builder.sim.server.tcp import TcpServer
 
+    if options and not can:
+        raise click.UsageError("--can-option needs --can.")
     if can:
         require_confirmation(confirm, _DANGER)
-        sys.setswitchinterval(0.0005)  # or the adapter's thread could hold a cycle up for 5 ms
-    logging.basicConfig(format="%(message)s")
+        sys.setswitchinterval(0.0002)  # or another thread could hold a cycle up for 5 ms
     file = ProjectFile.at(project) if project else None
     # The ports come first: a second server started by mistake must not touch the first one's state.
     # With a serial port and no word of TCP, port 502 is not worth failing for.
     stated = (
         click.get_current_context().get_parameter_source("port") is not click.core.ParameterSource.DEFAULT
     )
-    with contextlib.ExitStack() as stack:
+    with Terminal() as terminal, contextlib.ExitStack() as stack:
         server = stack.enter_context(TcpServer(address, port if stated or not serial else 0, plc_port))
         lines = [stack.enter_context(contextlib.closing(_serial_server(serial)))] if serial else []
-        host = Host(
-            file, str(project), Store(state) if state else None, Rules(strict, read_only, clients), can
-        )
-        stack.callback(_finish, host)
+        store, rules = Store(state) if state else None, Rules(strict, read_only, clients)
+        host = Host(file, str(project), store, rules, _can_setup(can, options) if can else None)
+        stack.enter_context(ending.on_request(server.stop, real_bus=bool(can)))
+        stack.callback(_finish, host, terminal)
         if not all(ipaddress.ip_address(bound).is_loopback for bound, _ in server.addresses):
             who = "The allowed clients" if clients else "Anyone who can reach this port"
             what = "read" if read_only else "write and download. See --read-only and --allow"
-            click.echo(f"warning: Modbus has no login. {who} can {what}.", err=True)
+            terminal.echo(f"warning: Modbus has no login. {who} can {what}.", err=True)
         if end_with_input:
-            threading.Thread(target=_when_input_ends, args=(server.stop,), daemon=True).start()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: server.stop())
+            ending.when_input_ends(server.stop)
         for label, bound in zip(("Listening on", "PLC module on"), server.addresses, strict=False):
-            click.echo(f"{label} {Target(*bound)}")
+            terminal.echo(f"{label} {Target(*bound)}")
         if serial:
-            click.echo(f"Serial on {serial}")
+            terminal.echo(f"Serial on {serial}")
         server.run(host, *(line.serve for line in lines))
 
 
-def _finish(host: "Host") -> None:
-    runtime = host.simulator
-    runtime.close()
-    if runtime.moves_steel:
-        click.echo(
+def _can_setup(spec: str, options: dict[str, str]) -> "CanSetup":
+    from builder.sim.soft_controller import CanSetup
+
+    return CanSetup(spec, options, after_power_on=collector.keep_pauses_short)
+
+
+def _finish(host: "Host", terminal: "Terminal") -> None:
+    host.close()
+    if (runtime := host.simulator).moves_steel:
+        terminal.echo(
             f"Cycles started up to {runtime.jitter_ms:.2f} ms late; {runtime.overruns} overruns.", err=True
         )
-
-
-def _when_input_ends(action: Callable[[], None]) -> None:
-    with contextlib.suppress(OSError):
-        while os.read(sys.stdin.fileno(), 1024):
-            pass
-    action()

@@ -19,7 +19,7 @@ class NetworkServices:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime, self._engine = runtime, runtime.engine
         self._transfer: Transfer | None = None
-        self._frames: deque[Frame] = deque(maxlen=_MOST_FRAMES)
+        self._frames: deque[bytes] = deque(maxlen=_MOST_FRAMES)  # packed: the collector skips bytes
         self._lost = 0
 
     def read_object(self, payload: bytes) -> bytes:
@@ -75,13 +75,13 @@ class NetworkServices:
             self._runtime.connect_taps()
         reply, self._lost = LOST_FRAMES.pack(min(self._lost, 0xFFFF)), 0
         while self._frames and len(reply) + FRAME_HEADER.size + 8 <= MAX_SERVICE_PAYLOAD:
-            time, cob_id, data = self._frames.popleft()
-            reply += FRAME_HEADER.pack(time, cob_id, len(data[:8])) + data[:8]
+            reply += self._frames.popleft()
         return reply
 
     def _keep(self, frame: Frame) -> None:
         self._lost += len(self._frames) == _MOST_FRAMES
-        self._frames.append(frame)
+        data = frame.data[:8]
+        self._frames.append(FRAME_HEADER.pack(frame.time, frame.cob_id, len(data)) + data)
 
     def close(self) -> None:
         if self._keep in self._runtime.frame_sinks:

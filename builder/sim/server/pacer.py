@@ -3,15 +3,20 @@
 import math
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar, cast
 
 from builder.errors import UserError
 from builder.sim.runtime import Runtime
 from builder.sim.server.recorder import Recorder
+from builder.sim.server.work import Work
 
+T = TypeVar("T")
 _SLICE_SECONDS = 0.002  # requests wait no longer than this for their turn
 _LONGEST_DEBT_SECONDS = 0.25  # beyond this the simulation slows down rather than races to catch up
 _IDLE_SECONDS = 0.02
 _NAP_SECONDS = 0.0005
+_GUARD_SECONDS = 0.001  # longer than any request takes
 _BREATH_SECONDS = 0.0001  # flat out with no pause at all, the other threads would starve
 
 
@@ -28,6 +33,20 @@ class Pacer:
     def make_way(self) -> None:
         """A master that has just asked will ask again. When the engine is behind, they share the time."""
         self._asked = True
+
+    def keep_time(self) -> None:
+        """Called before each short piece of other work."""
+
+    def complete(self, work: Work[T]) -> T:
+        """For a caller that cannot go back to the event loop meanwhile."""
+        try:
+            while True:
+                self._wait_for(next(work))
+        except StopIteration as end:
+            return cast(T, end.value)
+
+    def _wait_for(self, future: Future[Any]) -> None:
+        wait([future])
 
     def run_due(self) -> float:
         """Runs the cycles whose time has come, and says how many seconds there are until the next."""
@@ -51,18 +70,44 @@ class Pacer:
 class WallPacer(Pacer):
     """For real drives: cycles are evenly spaced, and one that is missed is counted, never made up for."""
 
+    _fault: Exception | None = None
+
     def set_factor(self, factor: float) -> None:
         raise UserError("A soft controller runs in real time only.")
 
+    def make_way(self) -> None:
+        self.keep_time()
+
+    def keep_time(self) -> None:
+        """A cycle that is almost due runs first."""
+        if self._spare_seconds() <= 0:
+            self._run_cycle()
+
+    def _wait_for(self, future: Future[Any]) -> None:
+        while not future.done():
+            self.run_due()
+
     def run_due(self) -> float:
+        # It naps, because the event loop's own timer is too coarse.
+        time.sleep(min(max(self._spare_seconds(), 0), _NAP_SECONDS))
+        self.keep_time()
+        return 0
+
+    def _spare_seconds(self) -> float:
+        return self._due - self._clock() - min(_GUARD_SECONDS, self._simulator.cycle_seconds / 4)
+
+    def _run_cycle(self) -> None:
+        if self._fault:  # the event loop would swallow one that was met on behalf of a request
+            raise self._fault
+        if (early := self._due - self._clock()) > 0:
+            time.sleep(early)
         runtime, late = self._simulator, self._clock() - self._due
-        if late < 0:
-            # The event loop's own timer is too coarse, above all on Windows.
-            time.sleep(min(-late, _NAP_SECONDS))
-            return 0
         if runtime.engine.running:
             runtime.jitter_ms = max(runtime.jitter_ms, 1000 * late)
             runtime.overruns += late >= runtime.cycle_seconds
         self._due += runtime.cycle_seconds + (late if late > runtime.cycle_seconds / 2 else 0)
-        runtime.step()
-        return 0
+        try:
+            runtime.step()
+        except Exception as fault:
+            self._fault = fault
+            raise

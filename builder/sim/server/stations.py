@@ -1,5 +1,7 @@
 """Request in, reply out: one master's conversation with the motion module or with the PLC module."""
 
+import asyncio
+import contextlib
 from collections.abc import Callable
 
 from builder.controller.modbus import EXCEPTION_FLAG, WRITES, Function, Refusal, changes_something
@@ -9,6 +11,7 @@ from builder.sim.server.host import Host
 from builder.sim.server.network import NetworkServices
 from builder.sim.server.recorder import Recorder
 from builder.sim.server.transfer import ProjectTransfer
+from builder.sim.server.work import Work
 
 
 class Station:
@@ -16,16 +19,32 @@ class Station:
         self.host = host
 
     def answer(self, request: bytes) -> bytes:
+        """While it waits, a soft controller's cycles go on, but no other master is served."""
+        return self.host.pacer.complete(self.answering(request))
+
+    async def answer_async(self, request: bytes) -> bytes:
+        """While it waits, the event loop goes on."""
+        with contextlib.closing(self.answering(request)) as work:
+            while True:
+                try:
+                    awaited = next(work)
+                except StopIteration as end:
+                    return bytes(end.value)
+                with contextlib.suppress(Exception):  # the work meets it when it is resumed
+                    await asyncio.shield(asyncio.wrap_future(awaited))  # other masters may wait for it too
+                self.host.pacer.keep_time()
+
+    def answering(self, request: bytes) -> Work[bytes]:
         function = request[0]
         self.host.pacer.make_way()
         try:
             require(self.host.rules.allows(request), Refusal.FUNCTION)
-            reply = bytes([function]) + self._serve(function, request[1:])
+            reply = bytes([function]) + (yield from self._serving(function, request[1:]))
         except RequestError as error:
             return bytes([function | EXCEPTION_FLAG, error.refusal])
         if changes_something(request) and function != Function.G_CODE:
             self.host.refresh_status()
-            self.host.save_latched()  # before the reply, so that what is acknowledged is kept
+            yield from self.host.saving_latched()  # before the reply, so that what is acknowledged is kept
         return reply
 
     def close(self) -> None:
@@ -33,6 +52,10 @@ class Station:
 
     def _access(self, function: int, serve: Callable[[], bytes]) -> bytes:
         return self.host.simulator.act(serve) if function in WRITES else serve()
+
+    def _serving(self, function: int, body: bytes) -> Work[bytes]:
+        yield from ()
+        return self._serve(function, body)
 
     def _serve(self, function: int, body: bytes) -> bytes:
         raise NotImplementedError
@@ -52,13 +75,16 @@ class MotionStation(Station):
         self._recorder.clear()
         self.host.pacer.recorders.remove(self._recorder)
 
+    def _serving(self, function: int, body: bytes) -> Work[bytes]:
+        if function == Function.READ_FILE:
+            return self._transfer.read(body)
+        if function == Function.WRITE_FILE:
+            return self._transfer.write(body)
+        return super()._serving(function, body)
+
     def _serve(self, function: int, body: bytes) -> bytes:
         runtime = self.host.simulator
         match function:
-            case Function.READ_FILE:
-                return self._transfer.read(body)
-            case Function.WRITE_FILE:
-                return self._transfer.write(body)
             case Function.G_CODE:
                 return bytes([runtime.act(lambda: runtime.engine.context.row_buffer.offer(body))])
             case Function.IDENTIFY:

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from dataclasses import asdict
+from collections.abc import Sequence
 from pathlib import Path
 
 from builder import files
@@ -11,7 +11,7 @@ from builder.project.reader import MAX_FILE_BYTES
 from builder.sim.axes.setup import Mechanism
 from builder.sim.memory import Memory
 from builder.sim.plc import PlcModule
-from builder.sim.retained import Retained, restore
+from builder.sim.retained import Retained, Runs, restore
 
 FORMAT = 1
 
@@ -23,6 +23,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.project_path = folder / "project.mcproj"
         self._latched_path = folder / "latched.json"
+        self._texts: dict[tuple[str, str], tuple[Sequence[int], str]] = {}  # of the runs as last saved
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -55,8 +56,25 @@ class Store:
             ) from None
 
     def save_retained(self, retained: Retained, project: bytes | None) -> None:
-        data = {"format": FORMAT, "project": zlib.crc32(project or b""), **asdict(retained)}
-        files.write_atomically(self._latched_path, json.dumps(data).encode())
+        members = {
+            "format": str(FORMAT),
+            "project": str(zlib.crc32(project or b"")),
+            "motion": self._runs_text("motion", retained.motion),
+            "plc": self._runs_text("plc", retained.plc),
+            "mechanisms": json.dumps(retained.mechanisms),
+        }
+        files.write_atomically(self._latched_path, _object_text(members).encode())
+
+    def _runs_text(self, module: str, runs: Runs) -> str:
+        """Only what has changed is encoded again, since no cycle can start while the encoder runs."""
+        for name, values in runs.items():
+            if (known := self._texts.get((module, name))) is None or known[0] != values:
+                self._texts[module, name] = values, json.dumps(list(values))
+        return _object_text({name: self._texts[module, name][1] for name in runs})
+
+
+def _object_text(members: dict[str, str]) -> str:
+    return "{" + ", ".join(f'"{name}": {text}' for name, text in members.items()) + "}"
 
 
 def _mechanism(values: list[float]) -> Mechanism:

@@ -3,9 +3,9 @@
 from builder.controller import modbus
 from builder.controller.modbus import IMAGE_HEADER, RECORD_HEADER, File, Refusal
 from builder.errors import UserError
-from builder.project import image
 from builder.sim.server.devices import RequestError, require
 from builder.sim.server.host import Host
+from builder.sim.server.work import Work
 
 
 class ProjectTransfer:
@@ -21,7 +21,7 @@ class ProjectTransfer:
         self._host.downloads.discard(self)
         self._host.refresh_status()
 
-    def write(self, body: bytes) -> bytes:
+    def write(self, body: bytes) -> Work[bytes]:
         file, record, count, data = _parse(body)
         require(len(data) == 2 * count)
         if file == File.BEGIN:
@@ -31,18 +31,21 @@ class ProjectTransfer:
             self._host.downloads.add(self)
         elif file == File.COMMIT:
             require(record == 0 and data in (modbus.COMMIT, modbus.ABANDON))
-            self._commit() if data == modbus.COMMIT else self.abandon()
+            if data == modbus.COMMIT:
+                yield from self._commit()
+            else:
+                self.abandon()
         else:
             require(self._header and (file, record) == modbus.record_of(len(self._received)), Refusal.ADDRESS)
             require(len(self._received) + len(data) <= IMAGE_HEADER.unpack(self._header)[0] + 1)
             self._received += data
         return body
 
-    def _commit(self) -> None:
+    def _commit(self) -> Work[None]:
         require(self._header, Refusal.ADDRESS)
         try:
-            received = bytes(self._received[: IMAGE_HEADER.unpack(self._header)[0]])
-            self._host.install(image.unpack(received, self._header))
+            received = bytes(memoryview(self._received)[: IMAGE_HEADER.unpack(self._header)[0]])
+            yield from self._host.download(received, self._header)
             self._report = b""
         except UserError as error:
             self._report = str(error).encode()
@@ -50,13 +53,11 @@ class ProjectTransfer:
         finally:
             self.abandon()
 
-    def read(self, body: bytes) -> bytes:
+    def read(self, body: bytes) -> Work[bytes]:
         file, record, count, data = _parse(body)
         require(not data and 2 * count <= modbus.MAX_PDU - 4)
         if file == File.STORED:
-            stored = self._host.project_bytes
-            self._snapshot = b"" if stored is None else image.pack(stored)
-            content = image.header_of(self._snapshot)
+            self._snapshot, content = yield from self._host.upload()
         elif file == File.REPORT:
             content = self._report[: 2 * modbus.REPORT_RECORDS].ljust(2 * modbus.REPORT_RECORDS, b"\0")
         else:

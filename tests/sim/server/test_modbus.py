@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from builder.sim.server import tcp
+from builder.sim.server import tcp_connection
 from builder.sim.server.host import Host
 from builder.sim.server.stations import MotionStation, PlcStation
 from tests.served import ONE_MOVE, eventually
@@ -110,7 +110,7 @@ def test_four_masters_are_served_and_a_fifth_is_turned_away(serve):
 
 
 def test_garbage_and_half_frames_cost_only_their_own_connection(serve, monkeypatch):
-    monkeypatch.setattr(tcp, "HALF_FRAME_SECONDS", 0.3)
+    monkeypatch.setattr(tcp_connection, "HALF_FRAME_SECONDS", 0.3)
     served = serve()
     good = served.master()
     good.word(0x996F)
@@ -121,7 +121,7 @@ def test_garbage_and_half_frames_cost_only_their_own_connection(serve, monkeypat
 
 
 def test_a_master_that_has_gone_quiet_loses_its_place(serve, monkeypatch):
-    monkeypatch.setattr(tcp, "IDLE_SECONDS", 0.05)
+    monkeypatch.setattr(tcp_connection, "IDLE_SECONDS", 0.05)
     master = serve().master()
     assert (master.word(0x996F), master.reply()) == (4, b"")
 

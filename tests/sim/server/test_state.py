@@ -1,3 +1,6 @@
+import asyncio
+import threading
+
 import pytest
 
 from builder.errors import UserError
@@ -87,3 +90,27 @@ def test_damaged_or_newer_latched_values_are_refused_and_left_alone(tmp_path, co
     with pytest.raises(UserError, match=r"latched\.json: is (damaged|format 2)"):
         host(tmp_path, ONE_MOVE)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("latched.json", content)]
+
+
+def test_a_save_that_has_failed_is_told_once_and_tried_again(tmp_path, monkeypatch, caplog):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    first = host(tmp_path, INITIAL)
+    with monkeypatch.context() as patch:
+        patch.setattr("os.fsync", full)
+        latch(first)
+    first.save_latched()
+    assert caplog.text.count("No space left") == 1 and read(host(tmp_path), "Kept") == 9
+
+
+def test_the_event_loop_goes_on_while_an_answer_waits_for_the_disk(tmp_path, monkeypatch):
+    station, request = MotionStation(host(tmp_path, INITIAL)), bytes.fromhex("06 9977 0003")
+    monkeypatch.setattr("os.fsync", lambda _: loop_has_run.wait())
+    loop_has_run = threading.Event()
+
+    async def ask():
+        asyncio.get_running_loop().call_soon(loop_has_run.set)
+        return await station.answer_async(request)
+
+    assert asyncio.run(ask()) == request and read(host(tmp_path), "D6519") == 3
