@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +52,8 @@ def install(extras: str) -> None:
 
 
 def wait_for(*command: str | Path, cwd: Path | None = None) -> int:
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)  # Ctrl+Break, like Ctrl+C
     with subprocess.Popen(command, cwd=cwd) as process:
         while True:
             try:

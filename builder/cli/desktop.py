@@ -85,7 +85,7 @@ def missing_libraries() -> dict[str, str]:
 def install_commands(missing: dict[str, str]) -> list[list[str]]:
     for column, (installer, verb) in enumerate(_INSTALLERS.items()):
         if shutil.which(installer):
-            command = [installer] if os.geteuid() == 0 else ["sudo", installer]
+            command = [installer] if sys.platform != "win32" and os.geteuid() == 0 else ["sudo", installer]
             packages = sorted({names.split()[column] for names in missing.values()})
             refresh = [[*command, "update"]] if installer == "apt-get" else []
             return [*refresh, [*command, *verb.split(), *packages]]

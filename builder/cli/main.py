@@ -1,8 +1,10 @@
 """`mcbuilder`. Commands import what they need when they run, so that each starts quickly."""
 
 import contextlib
+import errno
 import io
 import os
+import stat
 import sys
 from pathlib import Path
 
@@ -49,18 +51,29 @@ for _command in (
     mcbuilder.add_command(_command)
 
 
+def _set_encoding(stream: io.TextIOWrapper) -> None:
+    """A code page may lack a name's letters. Windows would use one even for output that goes to a file."""
+    encoding = None
+    if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
+        with contextlib.suppress(OSError):
+            encoding = "utf-8" if stat.S_ISREG(os.fstat(stream.fileno()).st_mode) else None
+    stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def main(arguments: list[str] | None = None) -> None:
     collector.relax()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters
+            _set_encoding(stream)
     try:
         mcbuilder.main(arguments, prog_name="mcbuilder")
     except UserError as error:
         click.echo(error, err=True)
         sys.exit(1)
     except OSError as error:
-        click.echo(f"{error.filename or 'standard output'}: {error.strerror}.", err=True)
+        # A pipe whose reader has had enough is not worth a message; Windows calls that an invalid argument.
+        if not (sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename):
+            click.echo(f"{error.filename or 'standard output'}: {error.strerror}.", err=True)
         with contextlib.suppress(OSError):  # or Python reports the same failure again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

@@ -1,5 +1,6 @@
 """Asks for a file without blocking, and goes on from the folder used last."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,11 +9,14 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from builder.editors.document import Document
 from builder.files import write_atomically
 
+_DEVICE_NAME = re.compile(r"^(CON|PRN|AUX|NUL|COM\d|LPT\d)(?= *(\.|$))", re.IGNORECASE)
 _last_folder: list[Path] = []
 
 
 def file_stem(name: str) -> str:
-    return "".join(char for char in name if char not in '\\/:*?"<>|' and char >= " ")
+    """One that Windows takes. There, Aux.csv is a device and no file."""
+    allowed = "".join(char for char in name if char not in '\\/:*?"<>|' and char >= " ")
+    return _DEVICE_NAME.sub(r"\1_", allowed)
 
 
 def _dialog(
