@@ -19,9 +19,9 @@ RUNNING = (
 
 
 @contextlib.contextmanager
-def rack_of(text, spec=None, **options):
-    spec, stop = spec or f"virtual:{uuid.uuid4()}", threading.Event()
-    adapter = Adapter(open_bus(spec, 1000, options))
+def rack_of(text):
+    spec, stop = f"virtual:{uuid.uuid4()}", threading.Event()
+    adapter = Adapter(open_bus(spec, 1000))
     rack = Rack(adapter, read_text(text).require("test"))
     thread = threading.Thread(target=rack.run, args=(stop,))
     thread.start()

@@ -2,28 +2,56 @@
 
 import contextlib
 import io
+import json
 import os
-import signal
 import subprocess
 import sys
 import threading
 import uuid
+from pathlib import Path
 
 import pytest
 
 from builder.cli.terminal import MOST_WAITING, Terminal
 from builder.link.connection import Connection
 from builder.link.target import parse_target
-from tests.cable import Cable
-from tests.rack import RUNNING, rack_of, start_moving
+from tests.rack import RUNNING, start_moving, value
 from tests.served import Master, eventually
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs pseudo-terminals")
 
 # Makes the pseudo-terminal the command's controlling terminal, as a terminal window does.
 IN_A_TERMINAL = """
 import os, signal, sys
 os.login_tty(0)
 signal.signal(signal.SIGHUP, getattr(signal, sys.argv[1]))
-os.execv(sys.executable, [sys.executable, "-m", "builder", *sys.argv[2:]])
+os.execv(sys.executable, [sys.executable, *sys.argv[2:]])
+"""
+# `mcbuilder serve` with a drive on its bus. It gets more signals while it brakes, and notes the outcome.
+WITH_A_DRIVE = """
+import json, os, signal, sys
+from pathlib import Path
+from builder.cli.main import main
+from builder.sim.can.adapter import AdapterPort
+from builder.sim.engine import Engine
+from tests.rack import rack_of
+from tests.served import eventually
+
+def wind_down(engine, real=Engine.wind_down):
+    for step, _ in enumerate(real(engine)):
+        positions.append(engine.context.axes[1].position)
+        if step < 6:
+            os.kill(os.getpid(), (signal.SIGHUP, signal.SIGINT, signal.SIGTERM)[step % 3])
+        yield
+
+path, positions, Engine.wind_down, AdapterPort.patience_ms = Path(sys.argv[1]), [], wind_down, 1500
+with rack_of(path.read_text()) as (spec, rack):
+    try:
+        main(["serve", str(path), "--port", "0", "--can", spec, "--confirm"])
+    finally:
+        eventually(lambda: not rack.devices[1].enabled)
+        drive = rack.devices[1]
+        path.write_text(json.dumps([drive.state.name, drive.alarm, drive.pulses, positions]))
 """
 # A stop brakes at the axis's greatest deceleration: this one takes a second.
 SLOW_TO_STOP = RUNNING.replace("heartbeat_ms", "max_deceleration = 5000\nheartbeat_ms").replace(
@@ -32,11 +60,14 @@ SLOW_TO_STOP = RUNNING.replace("heartbeat_ms", "max_deceleration = 5000\nheartbe
 
 
 @contextlib.contextmanager
-def in_a_terminal(*arguments, hangup="SIG_DFL"):
+def in_a_terminal(*arguments, hangup="SIG_DFL", program=("-m", "builder")):
     """Yields the process, its first line, and the terminal, which can be closed."""
     window, line = os.openpty()
-    command = [sys.executable, "-c", IN_A_TERMINAL, hangup, *map(str, arguments)]
-    with subprocess.Popen(command, stdin=line) as process, io.FileIO(window) as terminal:
+    command = [sys.executable, "-c", IN_A_TERMINAL, hangup, *program, *map(str, arguments)]
+    with (
+        subprocess.Popen(command, stdin=line, cwd=Path(__file__).parents[2]) as process,
+        io.FileIO(window) as terminal,
+    ):
         os.close(line)
         try:
             yield process, terminal.readline().decode(), terminal
@@ -46,28 +77,17 @@ def in_a_terminal(*arguments, hangup="SIG_DFL"):
 
 def test_closing_the_terminal_brakes_and_disables_whatever_signals_follow(tmp_path):
     (path := tmp_path / "p.mcproj").write_text(SLOW_TO_STOP)
-    with Cable() as cable, rack_of(SLOW_TO_STOP, f"slcan:{cable.device}", sleep_after_open="0") as (_, rack):
-        drive, speeds = rack.devices[1], []
-        can = ("--can", f"slcan:{cable.master}", "--can-option", "sleep_after_open=0", "--confirm")
-        with in_a_terminal("serve", path, "--port", 0, *can) as (process, line, terminal):
-            with Connection(parse_target(line.split()[-1])) as link:
-                start_moving(link)
-            start, advance = drive.pulses, drive.advance
-
-            def advance_and_pester(seconds):
-                advance(seconds)
-                if drive.enabled:
-                    speeds.append(drive.pulses)
-                    if 5 <= len(speeds) < 10:
-                        process.send_signal(signal.SIGHUP if len(speeds) % 2 else signal.SIGINT)
-
-            terminal.close()
-            drive.advance = advance_and_pester
-            process.wait()
-        eventually(lambda: drive.state.name == "READY" and drive.servo.velocity == 0)
-        # From 5000 units/s at 5000 units/s², braking takes 2500 units.
-        assert drive.alarm == 0 and speeds[-1] - start > 2400
-        assert speeds[-1] == pytest.approx(speeds[-2], abs=20)
+    with in_a_terminal(path, program=("-c", WITH_A_DRIVE)) as (process, line, terminal):
+        with Connection(parse_target(line.split()[-1])) as link:
+            start_moving(link)
+            eventually(lambda: value(link, "axis1.velocity") == 5000)
+        terminal.close()
+        assert process.wait() == 0
+    state, alarm, pulses, positions = json.loads(path.read_text())
+    assert (state, alarm) == ("READY", 0)
+    # From 5000 units/s at 5000 units/s², braking takes 2500 units.
+    assert max(positions) - positions[0] == pytest.approx(2500, abs=150)
+    assert pulses == pytest.approx(positions[0] + 2500, abs=150)
 
 
 @pytest.mark.parametrize("command", [["serve", "--port", "0"], ["drives"]])

@@ -83,11 +83,12 @@ class Host:
         """Real axes run on until the project has passed its checks."""
         if self.simulator.moves_steel:
             yield from result_of(self._transfers.submit(download_check.require_sound, packed, header))
-            self.simulator.come_to_rest()
+            self.simulator.come_to_rest()  # even unpacking can take longer than a cycle
         self.install(image.unpack(packed, header))
 
     def install(self, raw: bytes) -> None:
-        """All or nothing: whatever fails, the old project stays. No cycle runs meanwhile."""
+        """All or nothing: whatever fails, the old project stays. Real axes are stopped first, either way."""
+        self.simulator.come_to_rest()
         project = ProjectFile.of(raw, "project").read().require("project")
         if self._store:
             self._disk.submit(self._store.save_project, raw).result()
