@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 
-NAMES = ("cycle", "logic_scan", "cam_drag", "g_code", "programs", "modbus", "scope", "launch", "memory")
+NAMES = (
+    *("cycle", "logic_scan", "cam_drag", "g_code", "programs"),
+    *("modbus", "soft_cycle", "scope", "launch", "memory"),
+)
 
 if unknown := [name for name in sys.argv[1:] if name not in NAMES]:
     sys.exit(f"No benchmark {unknown[0]}. There are: {', '.join(NAMES)}")
