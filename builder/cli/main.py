@@ -38,7 +38,8 @@ def mcbuilder() -> None:
     """MC Builder, for the DVP10MC11T motion controller.
 
     `mcbuilder [PROJECT]` opens the window. A TARGET is tcp://HOST[:PORT][?unit=N], or
-    rtu://PORT?baud=9600&format=8N2&unit=2, or ascii://PORT?... A SIGNAL is a
+    rtu+tcp://HOST:PORT[?unit=N], or rtu://PORT?baud=9600&format=8N2&unit=2, or ascii://PORT?...
+    All but the first take echo=on|off; left out, an adapter's echo is detected. A SIGNAL is a
     device (M20, D100, D100:real), a symbol, block.Pin, or axis3.position and the like.
     """
 

@@ -58,6 +58,7 @@ def run(project: Path, duration: str, settings: tuple[str, ...], traces: tuple[s
     for problem in reading.problems:
         click.echo(problem.describe(str(project)), err=True)
 
+    simulator.tell = lambda event: click.echo(event, err=True)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["time", *names])
     for now, values in trace(simulator, seconds, timed, signals):

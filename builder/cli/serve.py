@@ -34,9 +34,9 @@ def _serial_server(text: str) -> "SerialServer":
     from builder.sim.server.serial_line import SerialServer
 
     target = parse_target(text)
-    if target.serial is None:
+    if target.serial is None or target.device_server:
         raise click.UsageError("--serial takes an rtu:// or ascii:// target.")
-    return SerialServer(target.host, target.serial, target.unit)
+    return SerialServer(target.host, target.serial, target.unit, target.echo)
 
 
 @click.command()

@@ -24,10 +24,9 @@ class Recorder:
     def __init__(
         self, link: Connection, signals: Sequence[Readable], project: Project | None, origin: float
     ) -> None:
-        """A polled row's time counts from `origin`, by the monotonic clock. A simulator's is its own."""
+        """A polled row's time counts from `origin`, by `time.perf_counter`. A simulator's is its own."""
         self.link, self._signals, self._project = link, signals, project
-        # On Windows the monotonic clock ticks every 15.6 ms, which would give several rows the same time.
-        self._origin = origin + time.perf_counter() - time.monotonic()
+        self._origin = origin  # on Windows, `time.monotonic` would give several rows the same time
         self.every_cycle = sees_every_cycle(link)
         self.behind = False
         self.problems: dict[Readable, UserError] = {}

@@ -78,6 +78,7 @@ class Binding:
     def __init__(self, project: Project) -> None:
         self.project = project
         self.problems: list[Problem] = []
+        self._hints = True  # whether a wrong name starts a search for the nearest
         self.symbols: dict[str, BoundSymbol] = {}
         self.blocks: list[BoundBlock] = []
         self._blocks_by_id: dict[str, list[BoundBlock]] = defaultdict(list)
@@ -91,6 +92,10 @@ class Binding:
         for index, symbol in enumerate(project.symbol):
             with self._reporting(("symbol", index, "initial")):
                 self._bind_initial(symbol)
+
+    def answer_quickly(self) -> None:
+        """From now on no look-up takes long, however large the project: a wrong name gets no hint."""
+        self._hints, _ = False, (self.virtual_axes, self._disabled)
 
     def name_of(self, block: BoundBlock) -> str:
         """With its program's name, if another block has the same."""
@@ -143,7 +148,7 @@ class Binding:
 
     def _hint(self, word: str, known: Iterable[str]) -> str:
         """Searching thousands of names for each of thousands of mistakes would take minutes."""
-        return suggestion(word, known) if len(self.problems) < _MOST_HINTS else ""
+        return suggestion(word, known) if self._hints and len(self.problems) < _MOST_HINTS else ""
 
     @contextlib.contextmanager
     def _reporting(self, path: KeyPath) -> Iterator[None]:

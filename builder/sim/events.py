@@ -24,13 +24,9 @@ class EventLog:
         self.kept: deque[Event] = deque(maxlen=_MOST_KEPT)
         self.muted = False  # while a rewind runs through cycles for the second time
 
-    @property
-    def count(self) -> int:
-        return self.kept[-1].number if self.kept else 0
-
     def add(self, seconds: float, text: str) -> Event:
-        self.kept.append(Event(self.count + 1, seconds, text))
+        self.kept.append(Event(self.kept[-1].number + 1 if self.kept else 1, seconds, text))
         return self.kept[-1]
 
-    def after(self, number: int) -> list[Event]:
-        return [event for event in self.kept if event.number > number]
+    def after(self, number: int) -> Event | None:
+        return next((event for event in self.kept if event.number > number), None)

@@ -2,14 +2,13 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from builder.errors import UserError
 from builder.fieldbus.cia301 import ERROR_FRAME, Frame, NmtCommand
 from builder.fieldbus.cyclic import frame_bits
-from builder.project.binding import Binding
 from builder.project.model import Project
 from builder.project.signals import AxisField, AxisSignal, Signal
 from builder.sim.can.adapter import Adapter, open_bus
@@ -18,16 +17,6 @@ from builder.sim.runtime import Reader, Runtime
 
 _MOST_SIGNALS = 4096
 _log = logging.getLogger(__name__)
-
-
-class _HintlessBinding(Binding):
-    """In a large project, the search for the name that is nearest to a wrong one takes many cycles."""
-
-    def __init__(self, binding: Binding) -> None:
-        vars(self).update(vars(binding), virtual_axes=binding.virtual_axes, _disabled=binding._disabled)
-
-    def _hint(self, word: str, known: Iterable[str]) -> str:
-        return ""
 
 
 class CanSetup(NamedTuple):
@@ -64,7 +53,7 @@ class SoftController(Runtime):
         self._bus_has_failed = self._at_rest = False
         self.jitter_ms, self.overruns = 0.0, 0
         self._start_engine(self._adapter.connect(), retained, downloaded)
-        self.engine.binding = _HintlessBinding(self.engine.binding)
+        self.engine.binding.answer_quickly()
         self._known_signal.cache_clear()
         self._can.after_power_on()
 

@@ -26,7 +26,7 @@ Chore = Callable[[Connection], float | None]  # gives the seconds until its next
 
 @dataclass(frozen=True)
 class Sample:
-    seconds: float  # the simulator's own time, or else the monotonic clock since the window opened
+    seconds: float  # the simulator's own time, or else the time since the window opened
     values: Values = field(default_factory=dict)
     pace: float | None = None
 
@@ -145,7 +145,7 @@ class Line(threading.Thread):
         values = link.read(signals, self._owner.project, self._between(link))
         pace, self.waiting_since = link.pace() if link.is_simulator else None, None
         seconds = (
-            values.get(PanelSignal.UPTIME) if link.is_simulator else time.monotonic() - self._owner.origin
+            values.get(PanelSignal.UPTIME) if link.is_simulator else time.perf_counter() - self._owner.origin
         )
         return Sample(seconds if isinstance(seconds, float) else 0.0, values, pace)
 

@@ -48,7 +48,7 @@ class Session(QObject):
         self.overdue = False  # a reply is late, so the values are old
         self.project: Project | None = None  # scales the axis registers of real hardware
         self.embedded: EmbeddedSimulator | None = None
-        self.origin = time.monotonic()
+        self.origin = time.perf_counter()
         self.traffic: deque[Exchange] = deque(maxlen=MOST_EXCHANGES)
         self.notable: deque[Exchange] = deque(maxlen=MOST_EXCHANGES)  # writes and failures
         self.exchanges = self.failures = 0

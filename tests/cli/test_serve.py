@@ -95,6 +95,16 @@ def test_listening_beyond_loopback_warns(cli, monkeypatch, address, warned):
     assert ("Modbus has no login" in cli("serve", "--port", 0)[2]) == warned
 
 
+def test_serve_takes_the_echo_option_but_no_device_server(cli):
+    from builder.cli.serve import _serial_server
+    from tests.cable import Cable
+
+    with Cable() as cable:
+        (line := _serial_server(f"rtu://{cable.device}?echo=on")).close()
+    assert line._echo.stated is True
+    assert cli("serve", "--serial", "rtu+tcp://127.0.0.1:4001")[0] == 2
+
+
 def test_serve_on_a_serial_port(cli, project, server):
     from tests.cable import Cable
 

@@ -56,7 +56,7 @@ def test_polled_rows_get_times_of_their_own_within_one_tick(serve, monkeypatch, 
     clock, served = Clock(), serve(strict=True)
     monkeypatch.setattr("builder.link.recording.time", clock)
     with Connection(served.target) as link:
-        recorder = Recorder(link, signals("D0"), None, clock.monotonic())
+        recorder = Recorder(link, signals("D0"), None, clock.perf_counter())
         times = [clock.sleep(0.002) or recorder.fetch()[0] for _ in range(4)]
     assert times == pytest.approx([0.002, 0.004, 0.006, 0.008])
     monkeypatch.setattr("builder.cli.online.time", clock)

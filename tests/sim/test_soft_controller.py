@@ -13,15 +13,19 @@ import pytest
 
 from builder.controller.modbus import Service
 from builder.controller.registers import RunCommand
+from builder.controller.serial_format import SerialFormat
 from builder.errors import UserError
 from builder.link.connection import Connection
+from builder.link.target import Target
 from builder.project import image
+from builder.project.signals import parse_signal
 from builder.sim.engine import Engine
 from builder.sim.server import services
 from builder.sim.server.host import Host
 from builder.sim.server.stations import MotionStation
 from builder.sim.server.store import Store
 from builder.sim.soft_controller import CanSetup
+from tests.cable import Cable
 from tests.rack import RUNNING, rack_of, start_moving, value
 from tests.served import eventually
 
@@ -90,13 +94,25 @@ def test_the_axes_are_braked_at_the_end_although_the_disk_blocks(moving, monkeyp
     assert drive.alarm == 0
 
 
-def test_cycles_go_on_while_an_answer_for_the_serial_port_waits_for_the_disk(tmp_path, monkeypatch):
-    host = Host(store=Store(tmp_path), can=CanSetup(f"virtual:{uuid.uuid4()}"))
-    with contextlib.closing(host):
-        monkeypatch.setattr(os, "fsync", lambda _: eventually(lambda: host.simulator.time_ms > 100))
-        request = bytes.fromhex("06 9977 0002")
-        assert MotionStation(host).answer(request) == request
-        assert json.loads((tmp_path / "latched.json").read_bytes())["motion"]["D6519"] == [2]
+def test_cycles_and_other_masters_go_on_while_a_serial_write_waits_for_the_disk(serve, tmp_path, monkeypatch):
+    settings = SerialFormat("rtu", 115200, "8N2")
+    with Cable() as cable:
+        served = serve(
+            store=Store(tmp_path), serial=(cable.device, settings, 2), can=f"virtual:{uuid.uuid4()}"
+        )
+        with Connection(Target(cable.master, unit=2, serial=settings, timeout=30)) as link:
+            served.master().ask("06 9977 0001")
+            with blocked(monkeypatch, os, "fsync") as called:
+                (
+                    writing := threading.Thread(target=link.write, args=(parse_signal("D7000", None), 9))
+                ).start()
+                assert called.wait(20)
+                start = served.host.simulator.time_ms
+                eventually(lambda: served.host.simulator.time_ms > start + 100)
+                assert served.master().word(0x9B58) == 9 and writing.is_alive()
+            writing.join()
+        served.stop()
+    assert json.loads((tmp_path / "latched.json").read_bytes())["motion"]["D7000"] == [9]
 
 
 def test_cycles_go_on_while_an_upload_is_compressed(moving, monkeypatch):

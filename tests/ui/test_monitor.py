@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from builder.controller.serial_format import SerialFormat
+from builder.project.signals import AxisField
 from tests.cable import wired
 from tests.foreign import ForeignDevice
 from tests.link.test_hardware import MACHINE, TUNED, real_at
@@ -96,6 +97,15 @@ def test_the_memory_view_polls_what_is_in_view_and_writes_in_place(user, serve):
     assert 20 < len(user.window.online.session.wanted()) < 250
     user.type(memory.place, "Start\n")
     assert (memory.bank.currentText(), memory.table.currentIndex().column()) == ("M", 1)
+
+
+def test_the_event_log_shows_what_the_controller_has_to_say(user):
+    user.download()
+    monitor = open_tab(user, "Axes")
+    user.wait(lambda: texts(monitor.axes.table, 1) == ["StandStill"])
+    user.click(user.window.panel.faults[AxisField.QUICK_STOP])
+    said = "Axis 1 Feed: the drive no longer follows: it is in the state '"
+    user.wait(lambda: any(text.startswith(said) for text in texts(monitor.events.table, 2)))
 
 
 def test_the_overview_and_the_logs_tell_of_an_alarm(user, tmp_path):

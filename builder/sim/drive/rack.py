@@ -58,7 +58,8 @@ class Rack:
             interval, self._last_sync = self._time - self._last_sync, self._time
             if interval < _SYNC_GAP_SECONDS:
                 self._period += _SMOOTHING * (interval - self._period) if self._period else interval
-            self._advance(max(self._period, 0.0005))
+            announced = max((drive.dictionary[cia301.CYCLE_PERIOD_US] for drive in self._drives), default=0)
+            self._advance(max(announced / 1e6 or self._period, 0.0005))
 
     def _advance(self, seconds: float) -> None:
         for device in self.devices.values():

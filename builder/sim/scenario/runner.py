@@ -130,6 +130,7 @@ def run(
     Raises UserError for a bad scenario.
     """
     started, simulator = time.perf_counter(), Simulator(project)
+    simulator.tell = lambda _: None  # a failure lists the events that have led to it
     steps, readers = _prepare(source, simulator)
     last, width = simulator.cycles_in(source.scenario.seconds), len(readers.signals) + 1
     failures: list[Failure] = []

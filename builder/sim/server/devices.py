@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from builder.controller import devices, plc_devices
 from builder.controller.devices import Area, areas_at
 from builder.controller.modbus import ADDRESS_AND_COUNT, MAX_BITS, MAX_WORDS, Function, Refusal
+from builder.controller.registers import latched_count_complaint
 from builder.sim.memory import Banks
 
 _BIT_VALUES = {0x0000: 0, 0xFF00: 1}
@@ -62,7 +63,10 @@ class _Access:
         areas = self._cover(len(values))
         require(all(area.writable for area in areas), Refusal.ADDRESS)
         places = [(area.kind, number) for area in areas for number in range(area.first, area.last + 1)]
-        for (kind, number), value in zip(places, values, strict=True):
+        changes = list(zip(places, values, strict=True))
+        if self.areas is devices.WORD_AREAS:
+            require(not any(latched_count_complaint(number, value) for (_, number), value in changes))
+        for (kind, number), value in changes:
             self.banks[kind][number] = value
 
     def _cover(self, count: int) -> list[Area]:

@@ -3,15 +3,11 @@
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
-from typing import Any, TypeVar, cast
 
 from builder.errors import UserError
 from builder.sim.runtime import Runtime
 from builder.sim.server.recorder import Recorder
-from builder.sim.server.work import Work
 
-T = TypeVar("T")
 _SLICE_SECONDS = 0.002  # requests wait no longer than this for their turn
 _LONGEST_DEBT_SECONDS = 0.25  # beyond this the simulation slows down rather than races to catch up
 _IDLE_SECONDS = 0.02
@@ -36,17 +32,6 @@ class Pacer:
 
     def keep_time(self) -> None:
         """Called before each short piece of other work."""
-
-    def complete(self, work: Work[T]) -> T:
-        """For a caller that cannot go back to the event loop meanwhile."""
-        try:
-            while True:
-                self._wait_for(next(work))
-        except StopIteration as end:
-            return cast(T, end.value)
-
-    def _wait_for(self, future: Future[Any]) -> None:
-        wait([future])
 
     def run_due(self) -> float:
         """Runs the cycles whose time has come, and says how many seconds there are until the next."""
@@ -82,10 +67,6 @@ class WallPacer(Pacer):
         """A cycle that is almost due runs first."""
         if self._spare_seconds() <= 0:
             self._run_cycle()
-
-    def _wait_for(self, future: Future[Any]) -> None:
-        while not future.done():
-            self.run_due()
 
     def run_due(self) -> float:
         # It naps, because the event loop's own timer is too coarse.

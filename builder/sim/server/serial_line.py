@@ -165,13 +165,13 @@ class SerialServer:
         replies: list[bytes] = []
         done = threading.Event()
 
-        def answer() -> None:
+        async def answer() -> None:
             for number, station in {self._station: self._motion, PLC_STATION: self._plc}.items():
                 if frame.station in (number, _BROADCAST):
-                    replies.append(station.answer(frame.pdu))
+                    replies.append(await station.answer_async(frame.pdu))
             done.set()
 
-        self._loop.call_soon_threadsafe(answer)
+        asyncio.run_coroutine_threadsafe(answer(), self._loop)
         while not (done.wait(_SILENCE_SECONDS) or self._stop.is_set()):
             pass
         return replies[0] if replies else None

@@ -43,6 +43,7 @@ def simulator_service(body: bytes, host: Host, recorder: Recorder, network: Netw
         Service.READ_TRACE: partial(_read_trace, recorder),
         Service.REWIND: partial(_rewind, host),
         Service.TEST_AXIS: partial(_test_axis, host),
+        Service.READ_EVENT: partial(_read_event, host),
         Service.READ_OBJECT: network.read_object,
         Service.WRITE_OBJECT: network.write_object,
         Service.OBJECT_RESULT: network.object_result,
@@ -109,6 +110,15 @@ def _test_axis(host: Host, payload: bytes) -> bytes:
     except RefusedError as refusal:
         raise UserError(f"{refusal.error.meaning} (ErrorID {refusal.error.value})") from None
     return b""
+
+
+def _read_event(host: Host, payload: bytes) -> bytes:
+    require(len(payload) == modbus.EVENT_PLACE.size)
+    known, offset = modbus.EVENT_PLACE.unpack(payload)
+    if (event := host.simulator.events.after(known)) is None:
+        return b""
+    reply = modbus.EVENT_HEADER.pack(event.number, event.seconds) + event.text.encode()[offset:]
+    return reply[: modbus.MAX_SERVICE_PAYLOAD]
 
 
 def _trace_signal(recorder: Recorder, payload: bytes) -> bytes:

@@ -19,8 +19,8 @@ class Station:
         self.host = host
 
     def answer(self, request: bytes) -> bytes:
-        """While it waits, a soft controller's cycles go on, but no other master is served."""
-        return self.host.pacer.complete(self.answering(request))
+        """For a caller with no event loop."""
+        return asyncio.run(self.answer_async(request))
 
     async def answer_async(self, request: bytes) -> bytes:
         """While it waits, the event loop goes on."""

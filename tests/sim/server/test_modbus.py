@@ -201,3 +201,12 @@ def test_mbpoll_starts_a_move_and_reads_its_end(serve):
     mbpoll("4:float", 0x100A, "1.5")
     assert mbpoll("4:hex", 0x100B).split()[-1] == "0x3FC0"
     assert "Illegal data address" in mbpoll("4", 0xE01E, "1")
+
+
+def test_the_sizes_of_the_latched_areas_are_refused_beyond_their_range(serve):
+    served = serve()
+    master = served.master()
+    assert master.ask("10 9977 0002 04 0BB8 03E8") == "10 99 77 00 02"  # 3000 and 1000
+    assert [master.ask("06 9977 0BB9"), master.ask("10 9977 0002 04 0001 03E9")] == ["86 03", "90 03"]
+    assert master.ask("03 9977 0002") == "03 04 0B B8 03 E8"
+    assert served.master(served.plc_port).ask("06 9977 0BB9") == "06 99 77 0B B9"  # the PLC's is a plain one
