@@ -21,13 +21,13 @@ WRITE, READ, ONE = "02 06 1000 0001", "02 03 1000 0001", "02 03 02 0001"
 @pytest.fixture
 def heard(monkeypatch):
     """The functions that the motion module has been asked for."""
-    functions, answer = [], MotionStation.answer
+    functions, answer = [], MotionStation.answering
 
     def noting(station, request):
         functions.append(request[0])
         return answer(station, request)
 
-    monkeypatch.setattr(MotionStation, "answer", noting)
+    monkeypatch.setattr(MotionStation, "answering", noting)
     return functions
 
 

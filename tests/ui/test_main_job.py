@@ -141,7 +141,7 @@ def test_the_simulator_panel(user):
     user.click(panel.end_alarm)
     user.click(panel.power_cycle)
     user.sees("axis1.state", "1 StandStill")
-    offline, jammed, _ = panel.faults.values()
+    offline, jammed, *_ = panel.faults.values()
     user.click(jammed)
     user.sees("axis1.jammed", "1")
     user.click(offline)

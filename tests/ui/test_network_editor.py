@@ -136,7 +136,7 @@ def test_a_cycle_that_cannot_fit_is_a_problem_that_leads_to_the_settings(user):
     assert [slot.cob_id for slot, _ in cycle.time_line.boxes()] == [0x201, 0x80, 0x181, 0x281]
     for _ in range(5):
         QTest.keyClick(cycle.bit_rate, Qt.Key.Key_Down)
-    assert "7.60 ms of 4 ms. They do not fit." in cycle.load.text()
+    assert "8.00 ms of 4 ms. They do not fit." in cycle.load.text()
     user.settle()
     user.tool("download")
     assert "was not downloaded" in user.answer("Close")
