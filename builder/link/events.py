@@ -6,7 +6,7 @@ from typing import NamedTuple
 from builder.controller.modbus import EVENT_HEADER, EVENT_PLACE, MAX_SERVICE_PAYLOAD, Service
 from builder.controller.registers import STATUS_TEXTS, Status
 from builder.controller.states import AxisState
-from builder.errors import UserError, sentence
+from builder.errors import UserError
 from builder.link.connection import STATUS, Connection
 from builder.link.failures import DeviceRefusedError
 from builder.link.naming import in_words
@@ -32,7 +32,7 @@ class Message(NamedTuple):
 
     @property
     def event(self) -> Event:
-        return Event("Controller", f"{sentence(self.text)} (at {self.seconds:.3f} s)", fault=True)
+        return Event("Controller", f"At {self.seconds:.3f} s: {self.text}", fault=True)
 
 
 def next_message(link: Connection, after: int) -> Message | None:

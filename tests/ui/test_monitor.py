@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from builder.controller.serial_format import SerialFormat
+from builder.link.events import Event
 from builder.project.signals import AxisField
 from tests.cable import wired
 from tests.foreign import ForeignDevice
@@ -105,7 +106,10 @@ def test_the_event_log_shows_what_the_controller_has_to_say(user):
     user.wait(lambda: texts(monitor.axes.table, 1) == ["StandStill"])
     user.click(user.window.panel.faults[AxisField.QUICK_STOP])
     said = "Axis 1 Feed: the drive no longer follows: it is in the state '"
-    user.wait(lambda: any(text.startswith(said) for text in texts(monitor.events.table, 2)))
+    table = monitor.events.table
+    user.wait(lambda: any(said in text for text in texts(table, 2)))
+    user.window.online.session.happened.emit(Event("Controller", "A long message is wrapped. " * 12))
+    user.wait(lambda: table.rowHeight(len(monitor.events.entries) - 1) > 1.5 * table.rowHeight(0))
 
 
 def test_the_overview_and_the_logs_tell_of_an_alarm(user, tmp_path):

@@ -33,7 +33,15 @@ class EventLog(LogView[tuple[float, Event]]):
         self._session = session
         self._events: deque[tuple[float, Event]] = deque(maxlen=MOST_EVENTS)
         self._watcher = EventWatcher(document.project, None)
-        self.summary.setText("Events. They are polled: a state that passes between two polls is not seen.")
+        self.summary.setText("Events. States are polled, so one that passes between two polls is not seen.")
+        self.table.setWordWrap(True)
+        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting.timeout.connect(self._fit_rows)
+        for moved in (
+            self.table.verticalScrollBar().valueChanged,
+            self.table.horizontalHeader().sectionResized,
+        ):
+            moved.connect(lambda *_: self._fitting.start())
         self.clear.clicked.connect(self._clear)
         session.happened.connect(self._add)
         session.sampled.connect(self._take)
@@ -53,6 +61,16 @@ class EventLog(LogView[tuple[float, Event]]):
     def _add(self, event: Event) -> None:
         self._events.append((time.time(), event))
         self.show_entries(self._events)
+        self._fitting.start()
+
+    def _fit_rows(self) -> None:
+        """Those in view, so that a long message can be read whole."""
+        table, row = self.table, max(self.table.rowAt(0), 0)
+        usual, line = table.verticalHeader().defaultSectionSize(), table.fontMetrics().lineSpacing()
+        while row < len(self.entries) and table.rowViewportPosition(row) < table.viewport().height():
+            wanted = table.sizeHintForRow(row)
+            table.setRowHeight(row, wanted if wanted >= 2 * line else usual)
+            row += 1
 
     def _clear(self) -> None:
         self._events.clear()
