@@ -146,6 +146,32 @@ def test_a_slave_follows_a_master_that_is_off_and_turned_by_hand():
     assert m["axis2.command"] == pytest.approx(2 * 370)
 
 
+def test_a_new_gear_in_a_master_that_is_off_moves_no_slave():
+    write = block("write", "DMC_WriteParameter", Axis=1, Index=0x212C, DataType=4, Value=16)
+    m = Machine(gear(), absolute("move", 7000), block("off", "MC_Power", Axis=1), write, axes=[{}, {}])
+    m.fire("gear")
+    m.complete("move")
+    m.run(0.2)
+    m.fire("off")
+    m.step(3)
+    m.complete("write")
+    m.step(3)
+    assert m.values("axis1.position axis2.command") == (7000 * 128 / 16, 7000)
+
+
+def test_a_rewind_repeats_a_fault_on_awkward_drives_exactly():
+    m = coupled(master=KINDS["awkward"])
+    m.sim.keep_history()
+    m.fire("run")
+    m.run(1.9)
+    m["axis1.quick_stop"] = 1
+    m.run(0.06)  # so that a snapshot falls while the slaves brake and the drive has commands waiting
+    first = m.record(0.5, COMMANDS + " node1.statusword")
+    m.sim.rewind(0.4)
+    assert np.array_equal(m.record(0.4, COMMANDS + " node1.statusword")[1:], first[1:, 25:])
+    assert np.ptp(first[1, 25:]) > 10
+
+
 def test_a_master_that_comes_back_from_a_power_cut_at_zero_moves_no_slave():
     m = Machine(gear(), absolute("move", 7000), axes=[{}, {}])
     m.fire("gear")

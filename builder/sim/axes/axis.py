@@ -43,8 +43,9 @@ class Axis:
         self.time_ms = -1
         self._magnitude_scale = max(self.pulses_per_unit, 1.0)
         self._limits = setup.limits
-        self.guard = StepGuard(setup.source, self.pulses_per_unit, cycle_seconds) if setup.source else None
-        self._blamed: list[Job] = []
+        self.guard: StepGuard | None = None
+        if drive and setup.source:
+            self.guard = StepGuard(setup.source, self.pulses_per_unit, cycle_seconds, drive.tell)
         self._was_online, self._unsettled_ms = False, 0.0
 
     @property
@@ -90,7 +91,7 @@ class Axis:
         self.position = position
 
     def admit(self, command: Command) -> None:
-        if self.motion and self.motion.yields:
+        if self.waiting or (self.motion and self.motion.yields):
             error = refusal(command, AxisState.STAND_STILL)
             raise RefusedError(error) if error else NotYetError(self._queue)
         error = refusal(command, self.state)
@@ -233,15 +234,10 @@ class Axis:
 
     def _refuses(self, guard: StepGuard, step: float, motion: Motion | None, overlays: Sequence[Job]) -> bool:
         objection = guard.objection(step, self.velocity * self.cycle_seconds)
-        if not objection or self.adrift or self.drive is None:
+        if not objection or self.adrift:
             return False
         jobs = [*(motion.jobs if motion else ()), *overlays]
-        if jobs != self._blamed:
-            self._blamed = jobs
-            who = " and ".join(job.asked_by for job in jobs if job.asked_by) or "the controller"
-            lead = f", following axis {motion.master.number}," if motion and motion.master else ""
-            end = "The axis is stopped" if guard.refuses else "A soft controller would stop the axis here"
-            self.drive.tell(f"{who}{lead} asked for {objection}. {end}.")
+        guard.blame(jobs, motion.master.number if motion and motion.master else None, objection)
         if guard.refuses:
             for job in jobs:
                 job.revoke(ErrorId.BAD_INPUT)

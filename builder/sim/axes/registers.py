@@ -80,4 +80,5 @@ class AxisRegisters:
         _ACTUATOR.pack_into(self._bytes, self._actuator_at, phase, round(position) & _LOW_32)
         if drive:
             for item, value in drive.extras.items():
-                self._extras[item].set(value)
+                view, slot = self._extras[item]
+                view[slot] = value

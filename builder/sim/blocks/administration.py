@@ -14,6 +14,7 @@ from builder.sim.blocks.life_cycle import Block, EdgeBlock, LevelBlock
 from builder.sim.can.sdo_client import Transfer
 
 ALARM_FLAG, OFFLINE_FLAG = 0x1000, 0x2000
+_DONE = Outcome.DONE  # an enum is slow to look its members up
 _STATE_PINS = {
     AxisState.ERROR_STOP: "ErrorStop",
     AxisState.STOPPING: "Stopping",
@@ -39,7 +40,7 @@ class Power(EdgeBlock, instruction="MC_Power"):
         return None
 
     def show(self, on: bool, outcome: Outcome | None) -> None:
-        self["Status"] = on and outcome is Outcome.DONE and self._axis is not None and self._axis.powered
+        self.outputs["Status"].set(on and outcome is _DONE and self._axis is not None and self._axis.powered)
 
 
 class Reset(EdgeBlock, instruction="MC_Reset"):

@@ -16,15 +16,13 @@ class PositionCount:
         self.recounted += raw - self.pulses - step
         self.pulses, self.step = raw, step
 
-    def take_while_homing(self, raw: int, cycles: int, surge: float | None, *, zeroed: bool) -> None:
-        """A drive need not announce its new zero in the cycle in which it takes it.
+    def take_warily(self, raw: int, cycles: int, surge: float, *, zeroed: bool) -> None:
+        """A drive need not announce a new zero at once, and a new gear rescales its count without a word.
 
-        So a step counts as one if it has grown by more than `surge`; with None, the drive does not move.
+        So a step that has grown by more than `surge` is no travel either.
         """
         step = wrap32(raw - self.pulses)
-        if surge is None:
-            self.restart(raw)
-        elif zeroed or abs(step) > cycles * (abs(self.step) + surge):
+        if zeroed or abs(step) > cycles * (abs(self.step) + surge):
             self.restart(raw, self.step)
         else:
             self.pulses, self.step = self.pulses + step, step

@@ -54,7 +54,7 @@ class RemoteDrive(RemoteNode):
         self._extra_names = tuple(axis.extra_feedback)
         self._extra_layout = cia301.layout_of(axis.extra_feedback.values())
         self._creep = max(1.0, _CREEP * axis.increments * cycle_ms / 1000)
-        self._surge = None if self.homes_on_the_spot else axis.most_step_growth(cycle_ms / 1000)
+        self._surge = axis.most_step_growth(cycle_ms / 1000)
         self._change: ModeChange | None = None
         self._may_be_homing = self._switching_off = False
         self._controlword = 0
@@ -222,12 +222,14 @@ class RemoteDrive(RemoteNode):
             if self.link is not Link.STARTED:
                 return
             self._come_online(raw)
-        elif self._may_be_homing:
-            zeroed = bool(statusword & ~self.statusword & cia402.MODE_ACTIVE_BIT)
-            count.take_while_homing(raw, max(self.missed_pdos, 1), self._surge, zeroed=zeroed)
-        else:
+        elif self.following:
             count.step = wrap32(raw - count.pulses)
             count.pulses += count.step
+        elif self._may_be_homing and self.homes_on_the_spot:
+            count.restart(raw)
+        else:
+            zeroed = self._may_be_homing and bool(statusword & ~self.statusword & cia402.MODE_ACTIVE_BIT)
+            count.take_warily(raw, max(self.missed_pdos, 1), self._surge, zeroed=zeroed)
         self.missed_pdos = 0
         if statusword != self.statusword or not self.following:
             self._take_status(statusword)

@@ -349,7 +349,11 @@ class Drive:
     def _measure(self) -> None:
         values, servo, scale = self._values, self.servo, self._pulses_per_turn
         values[_STATUSWORD] = self._state_bits | self._mode_bits
-        values[_POSITION] = values[_INTERNAL] = wrap32(round((servo.position - self._origin) * scale))
-        values[_VELOCITY] = wrap32(round(servo.velocity * self._speed_counts))
-        values[_LAG] = wrap32(round((self._demand - servo.position) * scale))
+        position = round((servo.position - self._origin) * scale)
+        velocity = round(servo.velocity * self._speed_counts)
+        lag = round((self._demand - servo.position) * scale)
+        if (abs(position) | abs(velocity) | abs(lag)) >> 31:
+            position, velocity, lag = map(wrap32, (position, velocity, lag))
+        values[_POSITION] = values[_INTERNAL] = position
+        values[_VELOCITY], values[_LAG] = velocity, lag
         values[_TORQUE] = values[_CURRENT] = round(servo.torque * 1000)
