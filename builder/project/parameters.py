@@ -116,7 +116,7 @@ USER_INDEX = Parameter(("user_index",), "Index", "hex", 0, 0xFFFF, "P6-10 is 260
 USER_SUBINDEX = Parameter(("user_subindex",), "Subindex", "hex", 0, 0xFF, "0 for Pn-nn.", hexadecimal=True)
 USER_BYTES = Parameter(("user_bytes",), "Length", "byte", 1, 4, "The object's size: 1, 2 or 4.")
 MOTOR_MAX_RPM = _real("motor_max_rpm", "Speed limit", "rpm", "The motor's highest speed.", 100_000)
-RATED_TORQUE = _real("motor_rated_torque", "Rated torque", "N·m", "For the simulated motor.", 100_000)
+RATED_TORQUE = _real("motor_rated_torque", "Rated torque", "N·m", "Of the motor.", 100_000)
 PEAK_PERCENT = _real("motor_peak_percent", "Torque limit", "%", "Of the rated torque.", 1000)
 INERTIA = _real("inertia", "Inertia", "kg·cm²", "Rotor and load together, as the motor sees them.")
 
