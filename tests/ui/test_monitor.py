@@ -108,8 +108,9 @@ def test_the_event_log_shows_what_the_controller_has_to_say(user):
     said = "Axis 1 Feed: the drive no longer follows: it is in the state '"
     table = monitor.events.table
     user.wait(lambda: any(said in text for text in texts(table, 2)))
-    user.window.online.session.happened.emit(Event("Controller", "A long message is wrapped. " * 12))
-    user.wait(lambda: table.rowHeight(len(monitor.events.entries) - 1) > 1.5 * table.rowHeight(0))
+    long = "A long message is wrapped. " * 12
+    user.window.online.session.happened.emit(Event("Controller", long))
+    user.wait(lambda: table.rowHeight(texts(table, 2).index(long)) > 1.5 * table.rowHeight(0))
 
 
 def test_the_overview_and_the_logs_tell_of_an_alarm(user, tmp_path):
