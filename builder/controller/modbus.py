@@ -88,9 +88,7 @@ SDO_PLACE = struct.Struct(">BHB")  # node, index, subindex
 SDO_OUTCOME = struct.Struct(">IH")  # abort code, size of the value
 LOST_FRAMES = struct.Struct(">H")
 FRAME_HEADER = struct.Struct(">dIB")  # seconds, identifier with its flags, size
-EVENT_PLACE = struct.Struct(
-    ">IH"
-)  # the number of the last event that is known, an offset in the next one's text
+EVENT_PLACE = struct.Struct(">IH")  # the last event that is known, an offset in the next one's text
 EVENT_HEADER = struct.Struct(">Id")  # number, seconds since power-on
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+from builder.controller.messages import Message
 from builder.controller.modbus import EVENT_HEADER, EVENT_PLACE, MAX_SERVICE_PAYLOAD, Service
 from builder.controller.registers import STATUS_TEXTS, Status
 from builder.controller.states import AxisState
@@ -23,16 +24,6 @@ class Event(NamedTuple):
     source: str
     text: str
     fault: bool = False
-
-
-class Message(NamedTuple):
-    number: int
-    seconds: float  # since the controller's power-on
-    text: str
-
-    @property
-    def event(self) -> Event:
-        return Event("Controller", f"At {self.seconds:.3f} s: {self.text}", fault=True)
 
 
 def next_message(link: Connection, after: int) -> Message | None:

@@ -273,9 +273,10 @@ def checked_write(signal: Signal, value: float) -> float:
     try:
         if signal.type is None and not abs(value) < 1e20:
             raise UserError("is too large.")
+        value = signal.type.checked(value) if signal.type else value
         if isinstance(signal, DeviceSignal) and signal.device.kind == "D":
-            _require_latched_counts(signal, signal.type.checked(value))
-        return signal.type.checked(value) if signal.type else value
+            _require_latched_counts(signal, value)
+        return value
     except UserError as error:
         raise UserError(f"{signal}: {error}") from None
 

@@ -18,7 +18,7 @@ from builder.sim.blocks.life_cycle import Scan
 from builder.sim.blocks.programs import Programs
 from builder.sim.can.bus import Port
 from builder.sim.can.master import Master
-from builder.sim.can.remote_drive import WAIT_MS
+from builder.sim.can.remote_node import WAIT_MS
 from builder.sim.memory import Memory
 from builder.sim.plc import PlcModule
 from builder.sim.retained import Retained, restore

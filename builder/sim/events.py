@@ -2,31 +2,23 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+
+from builder.controller.messages import Message
 
 Report = Callable[[str], None]
 _MOST_KEPT = 100
-
-
-class Event(NamedTuple):
-    number: int  # from 1, since the process started
-    seconds: float  # since power-on
-    text: str
-
-    def __str__(self) -> str:
-        return f"At {self.seconds:.3f} s: {self.text}"
 
 
 class EventLog:
     """It outlasts a power cycle and a rewind."""
 
     def __init__(self) -> None:
-        self.kept: deque[Event] = deque(maxlen=_MOST_KEPT)
+        self.kept: deque[Message] = deque(maxlen=_MOST_KEPT)
         self.muted = False  # while a rewind runs through cycles for the second time
 
-    def add(self, seconds: float, text: str) -> Event:
-        self.kept.append(Event(self.kept[-1].number + 1 if self.kept else 1, seconds, text))
+    def add(self, seconds: float, text: str) -> Message:
+        self.kept.append(Message(self.kept[-1].number + 1 if self.kept else 1, seconds, text))
         return self.kept[-1]
 
-    def after(self, number: int) -> Event | None:
+    def after(self, number: int) -> Message | None:
         return next((event for event in self.kept if event.number > number), None)

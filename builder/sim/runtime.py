@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
+from builder.controller.messages import Message
 from builder.errors import UserError
 from builder.fieldbus.cia301 import Frame
 from builder.project.model import Project
@@ -27,7 +28,7 @@ from builder.sim.can.bus import Port
 from builder.sim.can.remote_drive import RemoteDrive
 from builder.sim.can.remote_node import RemoteNode
 from builder.sim.engine import Engine
-from builder.sim.events import Event, EventLog
+from builder.sim.events import EventLog
 from builder.sim.retained import Retained
 
 T = TypeVar("T")
@@ -64,7 +65,7 @@ class Runtime:
         self.observers: list[Callable[[], None]] = []  # called after every cycle
         self.frame_sinks: list[Callable[[Frame], None]] = []  # `connect_taps` follows a change
         self.events = EventLog()
-        self.tell: Callable[[Event], None] = lambda event: _log.warning("%s", event.text)
+        self.tell: Callable[[Message], None] = lambda event: _log.warning("%s", event.text)
         self.jitter_ms, self.overruns = 0.0, 0
         self._power_on(retained or Retained(), downloaded)
 

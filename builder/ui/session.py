@@ -10,10 +10,11 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtCore import Signal as QtSignal
 
 from builder.controller.datatypes import format_number
+from builder.controller.messages import Message
 from builder.controller.modbus import changes_something
 from builder.link.connection import Connection
 from builder.link.embedded import EmbeddedSimulator
-from builder.link.events import Event, Message, MessageFetcher
+from builder.link.events import Event, MessageFetcher
 from builder.link.failures import LinkLostError
 from builder.link.lines import Exchange
 from builder.link.profiles.point import Readable
@@ -196,7 +197,7 @@ class Session(QObject):
     def _tell(self, message: Message) -> None:
         if message not in self._told:
             self._told.append(message)
-            self.happened.emit(message.event)
+            self.happened.emit(Event("Controller", str(message), fault=True))
 
     def _look_for_silence(self) -> None:
         since = self._line.waiting_since if self._line else None

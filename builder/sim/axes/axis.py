@@ -14,7 +14,8 @@ from builder.sim.axes.jobs import Job, NotYetError, RefusedError, Waiting
 from builder.sim.axes.motion import Motion, Positioning, Ramping
 from builder.sim.axes.setup import AxisSetup
 from builder.sim.axes.step_guard import StepGuard
-from builder.sim.can.remote_drive import WAIT_MS, RemoteDrive
+from builder.sim.can.remote_drive import RemoteDrive
+from builder.sim.can.remote_node import WAIT_MS
 
 _UNPOWERED = (AxisState.DISABLE, AxisState.ERROR_STOP)
 _ABSURD = 1e100

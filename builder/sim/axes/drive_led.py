@@ -9,7 +9,8 @@ from builder.motion.ramps import Sample
 from builder.sim.axes.axis import Axis
 from builder.sim.axes.handback import SURE_MS, Handback
 from builder.sim.axes.motion import Motion
-from builder.sim.can.remote_drive import WAIT_MS, RemoteDrive
+from builder.sim.can.remote_drive import RemoteDrive
+from builder.sim.can.remote_node import WAIT_MS
 from builder.sim.can.sdo_client import Transfer
 
 _HOME_FOUND = cia402.TARGET_REACHED_BIT | cia402.MODE_ACTIVE_BIT

@@ -5,7 +5,8 @@ import math
 from builder.fieldbus import cia402
 from builder.fieldbus.cia402 import Mode
 from builder.sim.axes.axis import Axis
-from builder.sim.can.remote_drive import WAIT_MS, RemoteDrive
+from builder.sim.can.remote_drive import RemoteDrive
+from builder.sim.can.remote_node import WAIT_MS
 from builder.sim.can.sdo_client import Transfer
 
 SURE_MS = 500  # after so long without a sign, a drive is taken to have obeyed

@@ -4,7 +4,8 @@ from builder.controller.error_ids import ErrorId
 from builder.controller.states import AxisState
 from builder.sim.axes.axis import Axis
 from builder.sim.axes.jobs import Job, require
-from builder.sim.can.remote_drive import WAIT_MS, RemoteDrive
+from builder.sim.can.remote_drive import RemoteDrive
+from builder.sim.can.remote_node import WAIT_MS
 
 
 class PowerOn(Job):

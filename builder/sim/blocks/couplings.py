@@ -104,7 +104,7 @@ class CamSwitch(Block, instruction="DMC_CamSwitch"):
 
     def scan(self) -> None:
         cam = self._running_cam() if self["Enable"] else None
-        before = self._progress if cam is self._cam else math.inf
+        before = self._progress
         if cam and cam is not self._cam:  # the place where it starts counts as reached
             before = (cam.first_progress if cam.samples <= 1 else cam.progress) - _HAIR
         self._cam, self._progress = cam, cam.progress if cam else 0.0

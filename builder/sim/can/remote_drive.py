@@ -13,12 +13,11 @@ from builder.sim.can.bus import Port
 from builder.sim.can.homing_ramp import HomingRamp
 from builder.sim.can.mode_change import ModeChange
 from builder.sim.can.position_count import PositionCount
-from builder.sim.can.remote_node import EXCHANGING, RemoteNode
+from builder.sim.can.remote_node import EXCHANGING, WAIT_MS, RemoteNode
 from builder.sim.can.sdo_client import Transfer
 from builder.sim.events import Report
 from builder.sim.memory import Memory
 
-WAIT_MS = 5000  # for anything that a drive is asked to do
 _MISSED_PDOS = 5
 _CREEP = 0.01  # turns a second that count as rest
 _ONLINE, _ENABLED = Link.ONLINE, PowerState.ENABLED  # an enum is slow to look its members up
@@ -193,7 +192,7 @@ class RemoteDrive(RemoteNode):
             return _ENABLE | cia402.HALT_BIT
         return _ENABLE | cia402.START_BIT if self.mode in cia402.STARTED_BY_A_BIT else _ENABLE
 
-    def _lose(self, cause: str = "") -> None:
+    def _lose(self, cause: str) -> None:
         super()._lose(cause)
         self.statusword, self.power_state, self.count.step = 0, PowerState.NOT_READY, 0
         self.following = self.resetting = self._switching_off = False

@@ -14,7 +14,7 @@ from builder.sim.memory import Memory
 
 EXCHANGING = (Link.ONLINE, Link.STARTED)
 _RETRY_MS = 200
-_OVERDUE_MS = 5000
+WAIT_MS = 5000  # for anything that a node is asked to do
 
 
 class RemoteNode:
@@ -93,7 +93,7 @@ class RemoteNode:
 
     def _call(self) -> None:
         self._absent_ms += self._cycle_ms
-        overdue = _OVERDUE_MS <= self._absent_ms < _OVERDUE_MS + self._cycle_ms
+        overdue = WAIT_MS <= self._absent_ms < WAIT_MS + self._cycle_ms
         if overdue and not self._was_online and not self.complaint:
             self.tell("it does not answer. Check its power, its node ID, the bit rate and the cable.")
         if self._retry_in_ms is not None:
@@ -105,8 +105,8 @@ class RemoteNode:
         # Resetting only its communication lets a drive that comes back keep its position.
         self.send_nmt(NmtCommand.RESET_COMMUNICATION)
 
-    def _lose(self, cause: str = "") -> None:
-        if cause and not self._released:
+    def _lose(self, cause: str) -> None:
+        if not self._released:
             self.tell(f"it is offline: {cause}.") if self.online else self._complain(cause)
         self.link, self.missing, self.nmt_state = Link.ABSENT, True, NmtState.BOOT_UP
         self._retry_in_ms = _RETRY_MS

@@ -165,7 +165,7 @@ class Drive:
         self.node.send_emergency(emergency, alarm)
 
     def wait_for_sync(self, seconds: float) -> None:
-        """On a real bus, where the wall clock and the models' steps part ways."""
+        """On a real bus the rack calls this, since there the wall clock and the models' steps part ways."""
         if self.state is _ENABLED:
             self._watch.waited += seconds
             if self._watch.waited > self._watch.limit:
