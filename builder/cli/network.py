@@ -141,6 +141,8 @@ def drives(
     if project and nodes:
         raise click.UsageError("Give a project or --node, not both.")
     chosen = runnable_project(project) if project else _rack_project(nodes or (1,), device)
+    if bit_rate:
+        chosen = chosen.changed(controller=chosen.controller.changed(bit_rate=bit_rate))
     stop, told = threading.Event(), dict[int, object]()
 
     def report() -> None:
@@ -157,9 +159,7 @@ def drives(
     with (
         Terminal() as terminal,
         ending.on_request(stop.set, real_bus=True),
-        contextlib.closing(
-            Adapter(open_bus(spec, bit_rate or chosen.controller.bit_rate, options))
-        ) as adapter,
+        contextlib.closing(Adapter(open_bus(spec, chosen.controller.bit_rate, options))) as adapter,
     ):
         rack = Rack(adapter, chosen)
         collector.keep_pauses_short()

@@ -57,6 +57,7 @@ _GATEWAY_ADVICE = {
     GATEWAY_NO_PATH: "Check the unit number and the gateway's routing table. It may also be overloaded.",
     GATEWAY_NO_ANSWER: "Check the unit number, the station's power and cable, and the gateway's format.",
 }
+_READING_SERVICES = {bytes([Function.SIMULATOR, each]) for each in (Service.READ_SIGNALS, Service.READ_EVENT)}
 _IN_DOUBT = "The request may or may not have been carried out."
 
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # every failure reaches the user as an error of ours
@@ -127,7 +128,7 @@ class Client:
     def _exchange(self, request: bytes) -> bytes:
         if self.line is None:
             raise LinkLostError(f"{self.target}: the connection is closed.", undelivered=True)
-        repeatable = request[0] in READS or request[:2] == bytes([Function.SIMULATOR, Service.READ_SIGNALS])
+        repeatable = request[0] in READS or request[:2] in _READING_SERVICES
         sent, advice = False, ""
         for _ in range(self.attempts):
             try:

@@ -1,8 +1,13 @@
 """The controller's own messages, on their way to a client and to the terminal."""
 
+import contextlib
+
 from builder.controller.modbus import Service
+from builder.link.client import Client
 from builder.link.connection import Connection
 from builder.link.events import MessageFetcher, next_message
+from builder.link.target import parse_target
+from tests.partner import Partner, with_crc
 from tests.served import ONE_MOVE
 
 JUMPING = ONE_MOVE.replace("20000", "1e8").replace("1e5", "1e12")
@@ -27,6 +32,22 @@ def test_a_controller_that_is_too_old_to_have_messages_is_asked_once(serve, monk
     monkeypatch.setattr("builder.link.events.Service", type("Later", (), {"READ_EVENT": max(Service) + 1}))
     with Connection(serve().target) as link:
         assert MessageFetcher(print)(link) is None
+
+
+def test_a_lost_reply_on_a_serial_line_is_asked_for_again():
+    asked = []
+
+    def answer(request):
+        if request[1] == 0x03:  # the read that puts the line back in step
+            return [with_crc(f"02 03 {2 * request[5]:02X}" + " 00 00" * request[5])]
+        asked.append(request)
+        return [with_crc("02 41 00 00")] * (len(asked) > 1)
+
+    with Partner(answer) as partner:
+        client = Client(parse_target(f"rtu+tcp://127.0.0.1:{partner.port}"))
+        with contextlib.closing(client):
+            assert client.service(Service.READ_EVENT, bytes(6)) == b""
+    assert len(asked) >= 2
 
 
 def test_run_prints_events_with_their_time_and_a_failed_scenario_lists_them(cli, tmp_path):

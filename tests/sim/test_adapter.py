@@ -9,6 +9,7 @@ import can
 import pytest
 
 from builder.errors import UserError
+from builder.fieldbus import asda
 from builder.sim.can import adapter as adapter_module
 from builder.sim.can.adapter import Adapter, open_bus
 from tests.served import eventually
@@ -196,3 +197,11 @@ def test_both_commands_take_options(cli, command):
 def test_an_option_needs_an_adapter(cli):
     status, _, error = cli("serve", "--port", 0, "--can-option", "a=1")
     assert status == 2 and "needs --can" in error
+
+
+def test_the_drives_show_the_bit_rate_that_they_were_given(cli, monkeypatch):
+    racks = []
+    monkeypatch.setattr("builder.sim.drive.rack.Rack.run", lambda rack, *_: racks.append(rack))
+    monkeypatch.setattr("builder.collector.keep_pauses_short", lambda: None)
+    assert cli("drives", "--can", "virtual:rate", "--confirm", "--bit-rate", 250)[0] == 0
+    assert racks[0].devices[1].dictionary[asda.BIT_RATE] == 0x0103

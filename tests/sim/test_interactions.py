@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from builder.controller.modbus import AxisCommand
 from builder.errors import UserError
 from builder.project.reader import read_text
 from tests.awkward import KINDS
@@ -147,6 +148,14 @@ def test_a_second_stop_a_program_stop_and_a_limit_switch_cut_a_gentle_stop_of_ho
 def test_a_drive_whose_homing_ramp_is_fixed_brakes_on_that_and_it_is_said():
     m = homing_at_120_rpm({"read_only": [{"object": "609A", "value": 500}]}, stop(Deceleration=100))
     assert m.complete("stop") < 0.2 and "brakes on the drive's own ramp" in m.events[0]
+
+
+def test_the_axis_tests_stop_lets_an_mc_stop_finish():
+    m = Machine(velocity("run", 2000), stop(Deceleration=1000))
+    m.complete("run", "InVelocity")
+    m.fire("stop")
+    m.sim.engine.manual.command(m.sim.engine.context.axis(1), AxisCommand.STOP, 0, 0, 0, 0)
+    assert m.until("stop.Done") == pytest.approx(2000 / 1000, abs=2 * m.cycle)
 
 
 def pushing(kind, *blocks):

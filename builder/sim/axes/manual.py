@@ -37,7 +37,8 @@ class ManualControl:
             if axis in self.jogs:
                 self.jogs[axis] = (*self.jogs[axis][:2], lease if command is _C.HOLD else 0)
         elif command is _C.STOP:
-            stop_unasked(axis)
+            if axis.state is not AxisState.STOPPING or axis.adrift:  # or it would abort a block's stop
+                stop_unasked(axis)
         else:
             self._administer(axis, command)
 
